@@ -1,4 +1,4 @@
-"""The application. A module in `api.routes` that defines `router` is served."""
+"""The application."""
 
 from functools import cache, partial
 
@@ -12,9 +12,33 @@ from api.metrics import Metrics
 from api.openapi import describe_api
 from api.posts import AlreadyAnswered
 from api.problems import problem_for
+from api.routes import (
+    datasets,
+    dispatch,
+    jobs,
+    outlook,
+    results,
+    rules,
+    scenarios,
+    status,
+    systems,
+    web,
+)
 from api.service import Service
-from domain.discovery import offered_by
 from domain.version import VERSION
+
+ROUTERS = [
+    datasets.router,
+    dispatch.router,
+    jobs.router,
+    outlook.router,
+    results.router,
+    rules.router,
+    scenarios.router,
+    status.router,
+    systems.router,
+    web.router,
+]
 
 
 def create_app(service: Service) -> FastAPI:
@@ -27,7 +51,7 @@ def create_app(service: Service) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.service, app.state.metrics = service, Metrics(service)
-    for router in offered_by("api.routes", "router"):
+    for router in ROUTERS:
         app.include_router(router)
     app.add_middleware(Gate, service=service, metrics=app.state.metrics)
     # All other errors reach the gate, which answers them in the same way.

@@ -13,8 +13,8 @@ from api.posts import IdempotencyKey, Post
 from api.service import Service, TheService
 from domain.arrays import Json
 from domain.dispatch.answers import Dispatch, Outlook
-from domain.rule import Rule
-from domain.system import System
+from domain.model.system import System
+from domain.rules.rule import Rule
 from formats.pi.exchange import ExchangeOptions, Format, read_request, written
 from store.approvals import rule_in_force
 from store.catalogue import stored_rule

@@ -6,12 +6,12 @@ from pydantic import Field, create_model
 
 from api.service import Service
 from domain.arrays import Json
-from domain.documents import Document, parse
 from domain.errors import InputError, suggestion
-from domain.rule import Rule
+from domain.inputs.documents import Document, parse
+from domain.inputs.tables import TableReference
+from domain.rules.rule import Rule
 from domain.studies import STUDIES
-from domain.studies.base import Parts, Study
-from domain.tables import TableReference
+from domain.studies.base import Study, Tasks
 from store.catalogue import stored_rule
 from store.errors import NotFoundError
 from store.settings import Settings
@@ -55,15 +55,15 @@ def job_from(document: object, scenario_id: str, service: Service) -> tuple[JobR
 
     system, tables = service.catalogue.system(scenario_id), service.catalogue.tables()
     study.validate(system, options, tables)
-    for dataset in set(getattr(options, "datasets", list)()) - tables.used:
+    for dataset in set(options.datasets()) - tables.used:
         tables(TableReference(dataset=dataset))
-    _check_work(study.work(system, options) * system.parts, service.settings)
+    _check_work(study.work(system, options) * system.element_count, service.settings)
     job = JobRow(
         scenario_id=scenario_id,
         kind=study.kind,
         options=posted.model_dump(mode="json", exclude_unset=True),
         resolved_options=options.model_dump(mode="json", exclude_unset=True),
-        parts=study.method.count(system, options) if isinstance(study.method, Parts) else 0,
+        parts=study.method.count(system, options) if isinstance(study.method, Tasks) else 0,
         time_limit=request.time_limit or service.settings.time_limit,
         webhook=None if request.webhook is None else WebhookRow(url=request.webhook),
     )

@@ -12,6 +12,7 @@ from sqlalchemy.exc import IntegrityError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
+from api.statuses import headers_of, status_of
 from domain.errors import Fault, InputError
 from store.database import OUTAGES
 from store.errors import RefusalError, UnavailableError
@@ -45,13 +46,13 @@ def problem_for(error: Exception) -> Response:
         error = InputError(Fault(tuple(e["loc"][1:]), f"{e['msg']}.") for e in error.errors())
     if isinstance(error, InputError):
         count = len(error.faults)
-        detail = f"{count} things need mending. The first: " if count > 1 else ""
+        detail = f"{count} things need fixing. The first: " if count > 1 else ""
         return _problem(422, detail + str(error.faults[0]), error.faults)
     if isinstance(error, OUTAGES):
         log.warning("database away", extra={"error": str(getattr(error, "orig", error))})
         error = UnavailableError(DATABASE_AWAY)
     if isinstance(error, RefusalError):
-        return _problem(error.status, str(error), headers=error.headers)
+        return _problem(status_of(type(error)), str(error), headers=headers_of(type(error)))
     if isinstance(error, HTTPException):
         if isinstance(error.__cause__, RefusalError):  # FastAPI wraps what reading a body raises
             return problem_for(error.__cause__)

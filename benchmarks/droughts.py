@@ -7,12 +7,12 @@ import numpy as np
 from benchmarks.commands import command
 from benchmarks.systems import REAL, real_system, scenario_path
 from domain.droughts.folds import split
-from domain.droughts.scores import objective
 from domain.droughts.training import generated
 from domain.engine import warm_up
+from domain.model.system import System
+from domain.results.scores import objective
 from domain.search.calibration import search
 from domain.search.settings import SearchSettings
-from domain.system import System
 
 SEEDS = (1, 2, 3)
 EVALUATIONS = 20_000

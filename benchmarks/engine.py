@@ -14,10 +14,10 @@ from benchmarks.commands import command
 from benchmarks.pywr_delaware import run_pywr
 from benchmarks.systems import REAL, made_scenario, real_system, scenario_path
 from domain.engine import Engine
-from domain.fixed_rules import fixed_order, proportional
-from domain.policy import Policies, policy_of
+from domain.model.system import System
+from domain.rules.fixed_rules import fixed_order, proportional
+from domain.rules.policy import Policies, policy_of
 from domain.search.space import space_for
-from domain.system import System
 
 CANDIDATES = 2048
 SCALING_EVALUATIONS = 20_000

@@ -10,7 +10,7 @@ from pywr.parameters import ArrayIndexedParameter
 from pywr.recorders import NumpyArrayStorageRecorder
 
 from domain.arrays import Floats
-from domain.system import System
+from domain.model.system import System
 
 _COST = {"environmental": -1000.0, "domestic": -500.0}
 

@@ -8,15 +8,15 @@ from cmaes import CMA
 
 from benchmarks.systems import REAL, real_system
 from domain.engine import Engine
-from domain.fixed_rules import proportional
-from domain.policy import policy_of
+from domain.model.system import System
 from domain.progress import silent
+from domain.rules.fixed_rules import proportional
+from domain.rules.policy import policy_of
 from domain.search.calibration import search
+from domain.search.evaluator import Evaluator, Found, Moves
 from domain.search.iea_pso import fly
 from domain.search.settings import DEFAULT_KNOTS, IeaPsoSettings, SearchSettings
 from domain.search.space import space_for
-from domain.search.tally import Found, Moves, Tally
-from domain.system import System
 
 SEEDS = range(1, 11)
 BUDGETS = (10_880, 108_800)  # one run of IEA-PSO, and ten
@@ -55,7 +55,9 @@ def best_by(
     base = policy_of(proportional(system), system)
     space = space_for(system, base, DEFAULT_KNOTS, None)
     moves = method(space.size, np.random.default_rng(seed))
-    [found] = Tally(Engine(system), budget, silent).run([space.trial(moves, Found(base, np.inf))])
+    [found] = Evaluator(Engine(system), budget, silent).run(
+        [space.trial(moves, Found(base, np.inf))]
+    )
     return found.objective
 
 

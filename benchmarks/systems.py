@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from domain.arrays import Json
-from domain.assembly import build_system
-from domain.system import System
+from domain.model.assembly import build_system
+from domain.model.system import System
 from formats.files import example_path, load_system
 
 REAL = ("luan", "delaware", "tuolumne")

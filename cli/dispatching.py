@@ -13,12 +13,12 @@ from cli.console import load_engine, output, print_warnings
 from cli.dispatch_summary import dispatch_lines, outlook_lines, print_dispatch, print_outlook
 from domain.arrays import Json
 from domain.dispatch.answers import Dispatch, Outlook
-from domain.documents import parse
 from domain.errors import InputError
-from domain.fixed_rules import is_fixed_rule
-from domain.rule import Rule
+from domain.inputs.documents import parse
+from domain.model.system import System
+from domain.rules.fixed_rules import is_fixed_rule
+from domain.rules.rule import Rule
 from domain.studies.base import chosen_rule
-from domain.system import System
 from formats.files import load_document, load_rule, load_system, read_bytes
 from formats.outputs import json_bytes
 from formats.pi.exchange import (

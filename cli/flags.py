@@ -11,10 +11,10 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from domain.arrays import Json
-from domain.documents import parse
 from domain.errors import Fault, InputError
-from domain.rule import Rule
-from domain.studies.base import Chosen
+from domain.inputs.documents import parse
+from domain.rules.rule import Rule
+from domain.studies.base import Chosen, Options
 from formats.files import load_rule
 
 _NESTED = "__"
@@ -22,6 +22,7 @@ _NESTED = "__"
 
 def parameters_of(model: type[BaseModel], prefix: str = "") -> Iterator[inspect.Parameter]:
     """A flag for each option. A nested set of options gives `--outer-inner`."""
+    rule_fields = model.rule_fields if issubclass(model, Options) else ()
     for name, field in model.model_fields.items():
         kinds = _alternatives(field.annotation)
         if len(kinds) == 1 and inspect.isclass(kinds[0]) and issubclass(kinds[0], BaseModel):
@@ -32,7 +33,7 @@ def parameters_of(model: type[BaseModel], prefix: str = "") -> Iterator[inspect.
         option = typer.Option(
             f"{flag}/--no-{flag[2:]}" if kind is bool else flag,
             help=_help(field),
-            metavar="RULE" if name in getattr(model, "rule_fields", ()) else metavar,
+            metavar="RULE" if name in rule_fields else metavar,
             rich_help_panel=_flag(prefix).strip("-") or None,
         )
         yield inspect.Parameter(

@@ -5,15 +5,26 @@ from typing import Annotated
 
 import typer
 
+from cli.commands import check, demo, dispatch, init, inspect, keys, service, studies, submit
 from cli.console import errors, print_faults
-from domain.discovery import offered_by
 from domain.errors import InputError
 from domain.version import VERSION
 
 BAD_INPUT = 2
+COMMANDS = [
+    check.register,
+    demo.register,
+    dispatch.register,
+    init.register,
+    inspect.register,
+    keys.register,
+    service.register,
+    studies.register,
+    submit.register,
+]
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for register in offered_by("cli.commands", "register"):
+for register in COMMANDS:
     register(app)
 
 

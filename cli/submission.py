@@ -12,12 +12,12 @@ from cli.console import errors, output, progress_bar
 from cli.flags import as_flags, options_from
 from cli.summaries import print_result
 from domain.arrays import Json
-from domain.assembly import build_system
-from domain.documents import parse
 from domain.errors import InputError
-from domain.rule import Rule
+from domain.inputs.documents import parse
+from domain.inputs.tables import Reading
+from domain.model.assembly import build_system
+from domain.rules.rule import Rule
 from domain.studies.base import Options
-from domain.tables import Reading
 from formats.files import load_document, load_rule, read_bytes, tables_in
 from formats.outputs import trade_off_rules, write_files
 
@@ -52,7 +52,7 @@ def post_scenario(client: Client, path: Path) -> str:
 
 def post_job(client: Client, scenario_id: str, kind: str, options: Options, **fields: Any) -> str:
     body = options.model_dump(mode="json", exclude_unset=True)
-    for name in getattr(options, "table_fields", ()):
+    for name in options.table_fields:
         if isinstance(given := body.get(name), list):
             body[name] = [_upload(client, Path(file), {}) for file in given]
         elif given:

@@ -1,4 +1,4 @@
-"""Finding the modules of a package, so that adding one needs no list to be edited."""
+"""Kept for released callers. Rulecurve itself names what it uses in visible lists."""
 
 import pkgutil
 from importlib import import_module

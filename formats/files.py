@@ -4,12 +4,12 @@ import unicodedata
 from importlib.resources import files
 from pathlib import Path
 
-from domain.assembly import build_system
-from domain.documents import parse
 from domain.errors import InputError
-from domain.rule import Rule
-from domain.system import System
-from domain.tables import Reading, Table, TableReference, TableSource
+from domain.inputs.documents import parse
+from domain.inputs.tables import Reading, Table, TableReference, TableSource
+from domain.model.assembly import build_system
+from domain.model.system import System
+from domain.rules.rule import Rule
 from formats.documents import read_document
 from formats.tables import read_table
 from formats.tables.limits import MOST_BYTES

@@ -5,7 +5,7 @@ import io
 
 import numpy as np
 
-from domain.step_table import StepTable
+from domain.results.step_table import StepTable
 
 
 def write_steps(table: StepTable) -> bytes:

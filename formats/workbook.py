@@ -9,10 +9,10 @@ from typing import Any
 from xlsxwriter import Workbook
 
 from domain.arrays import Json
-from domain.step_table import StepTable
+from domain.results.step_table import StepTable
 from formats.report.blocks import Column, Notice, Table
 from formats.report.contents import contents, subtitle, title_of
-from formats.report.subject import Subject
+from formats.report.reported_run import ReportedRun
 
 Styles = Callable[..., Any]
 
@@ -22,7 +22,7 @@ _MOST_ROWS = 1_000_000  # a sheet holds 1,048,576
 
 def write_workbook(result: Json, steps: StepTable | None) -> bytes:
     """Text is written with `write_string` alone, so that no name becomes a formula or a link."""
-    subject = Subject(result, steps)
+    subject = ReportedRun(result, steps)
     sections = contents(subject)
     tables = _by_sheet([b for section in sections for b in section.blocks if isinstance(b, Table)])
     finding = [
@@ -50,7 +50,7 @@ def _by_sheet(tables: list[Table]) -> dict[str, Table]:
 
 
 def _write_summary(
-    sheet: Any, style: Styles, subject: Subject, finding: list[str], tables: dict[str, Table]
+    sheet: Any, style: Styles, subject: ReportedRun, finding: list[str], tables: dict[str, Table]
 ) -> None:
     sheet.hide_gridlines(2)
     sheet.set_column(0, 0, 120)

@@ -7,12 +7,12 @@ from collections.abc import Callable
 
 from sqlalchemy.orm import Session
 
-from domain.assembly import build_system
-from domain.documents import parse
 from domain.errors import InputError
-from domain.rule import Rule
-from domain.system import System
-from domain.tables import Reading, Table, TableReference
+from domain.inputs.documents import parse
+from domain.inputs.tables import Reading, Table, TableReference
+from domain.model.assembly import build_system
+from domain.model.system import System
+from domain.rules.rule import Rule
 from store.database import Database
 from store.errors import NotFoundError
 from store.rows import find
@@ -86,7 +86,9 @@ class Catalogue:
                 self._systems.popitem(last=False)
 
     def _is_overfull(self) -> bool:
-        cells = sum(len(system.timeline) * system.parts for system in self._systems.values())
+        cells = sum(
+            len(system.timeline) * system.element_count for system in self._systems.values()
+        )
         return len(self._systems) > _MOST_CACHED_SYSTEMS or cells > _MOST_CACHED_CELLS
 
 

@@ -1,40 +1,33 @@
-"""Requests that cannot be met. Each knows its HTTP status; its message gives cause and remedy."""
-
-from collections.abc import Mapping
-from typing import ClassVar
+"""Requests that cannot be met. The message gives the cause and the remedy."""
 
 
 class RefusalError(Exception):
-    status: ClassVar[int] = 400
-    headers: ClassVar[Mapping[str, str]] = {}
+    """Any of those below."""
 
 
 class NoKeyError(RefusalError):
-    status = 401
-    headers: ClassVar[Mapping[str, str]] = {"WWW-Authenticate": "Bearer"}
+    """The caller gave no key that is known."""
 
 
 class ForbiddenError(RefusalError):
-    status = 403
+    """The caller's key does not allow it."""
 
 
 class NotFoundError(RefusalError):
-    status = 404
+    """There is no such record."""
 
 
 class ConflictError(RefusalError):
-    status = 409
+    """The records as they stand forbid it."""
 
 
 class TooLargeError(RefusalError):
-    status = 413
+    """It passes a limit of size."""
 
 
 class QueueFullError(RefusalError):
-    status = 429
-    headers: ClassVar[Mapping[str, str]] = {"Retry-After": "30"}
+    """Too much work is waiting."""
 
 
 class UnavailableError(RefusalError):
-    status = 503
-    headers: ClassVar[Mapping[str, str]] = {"Retry-After": "5"}
+    """A part of the service is away."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from domain.engine import Engine
-from domain.policy import policy_of
+from domain.rules.policy import policy_of
 from tests.support import demand, rate
 
 RULE = {

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from domain.assembly import build_system
-from domain.policy import Policies
-from domain.scenario import DEFAULT_MAX_CUT
+from domain.inputs.scenario import DEFAULT_MAX_CUT
+from domain.model.assembly import build_system
+from domain.rules.policy import Policies
 
 MONTHS = 36
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 
-from domain.step_table import StepTable
+from domain.results.step_table import StepTable
 from domain.studies.base import Outcome
 from formats.outputs import json_bytes
 from formats.steps_csv import write_steps

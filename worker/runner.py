@@ -10,11 +10,11 @@ from typing import TypeVar
 
 from sqlalchemy.orm import Session
 
-from domain.documents import parse
 from domain.engine import available_cores
 from domain.errors import InputError
+from domain.inputs.documents import parse
 from domain.studies import STUDIES
-from domain.studies.base import Context, Parts
+from domain.studies.base import Context, Tasks
 from formats.outputs import json_bytes
 from formats.tables import read_table
 from store import leases
@@ -88,7 +88,7 @@ class Runner:
             options = options.model_copy(update={"threads": min(options.threads or most, most)})
         context = Context(heartbeat.progress, self._catalogue.tables())
 
-        if not isinstance(study.method, Parts):
+        if not isinstance(study.method, Tasks):
             outcome = study.run(system, options, context)
         elif lease.position < assignment.parts:
             output = study.method.run(system, options, lease.position, context)

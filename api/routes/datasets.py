@@ -18,9 +18,9 @@ from api.paging import Page, Stored, ThePaging
 from api.posts import IdempotencyKey, Post
 from api.service import TheService
 from domain.arrays import Json
-from domain.documents import Text, parse
 from domain.errors import InputError
-from domain.tables import Reading
+from domain.inputs.documents import Text, parse
+from domain.inputs.tables import Reading
 from formats.tables import describe_table, read_table
 from store.rows import find, remove
 from store.tables.inputs import DatasetRow

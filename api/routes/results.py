@@ -11,8 +11,8 @@ from api.access import Viewer
 from api.openapi import reply_as, schema_of
 from api.service import Service, TheService
 from domain.arrays import Json
-from domain.rule import Rule
-from domain.step_table import StepTable
+from domain.results.step_table import StepTable
+from domain.rules.rule import Rule
 from formats.outputs import json_bytes
 from formats.report import render_report
 from formats.steps_csv import read_steps

@@ -9,9 +9,9 @@ from api.paging import Page, Stored, ThePaging
 from api.posts import ThePost
 from api.service import TheService
 from domain.arrays import Json
-from domain.documents import Document, Id, Text, parse
 from domain.errors import InputError
-from domain.rule import Rule
+from domain.inputs.documents import Document, Id, Text, parse
+from domain.rules.rule import Rule
 from domain.studies.base import RuleChoice, chosen_rule
 from formats.outputs import json_bytes
 from store.errors import NotFoundError

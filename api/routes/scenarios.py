@@ -10,9 +10,9 @@ from api.paging import Page, Stored, ThePaging
 from api.posts import ThePost
 from api.service import TheService
 from domain.arrays import Json
-from domain.assembly import build_system
-from domain.scenario import Scenario
-from domain.summary import describe
+from domain.inputs.scenario import Scenario
+from domain.model.assembly import build_system
+from domain.model.summary import describe
 from store.rows import find, remove
 from store.tables.inputs import ScenarioDatasetRow, ScenarioRow
 

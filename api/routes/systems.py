@@ -13,8 +13,8 @@ from api.paging import Page, Stored, ThePaging
 from api.posts import Post, ThePost
 from api.service import Service, TheService
 from domain.dispatch.compatibility import breaking_changes
-from domain.documents import Document, Id, parse
 from domain.errors import InputError, listing
+from domain.inputs.documents import Document, Id, parse
 from store import approvals
 from store.errors import ConflictError, NotFoundError
 from store.rows import find

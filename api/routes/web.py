@@ -16,8 +16,8 @@ from api.job_requests import JOB_REQUESTS
 from api.openapi import reply_as
 from api.posts import ThePost
 from domain.arrays import Json
+from domain.inputs.tables import Reading
 from domain.studies import STUDIES
-from domain.tables import Reading
 from formats.files import example_path
 from formats.report.page import plotly_path, script_sources
 from store.errors import NotFoundError
@@ -61,7 +61,7 @@ def get_forms() -> Json:
                 "summary": study.summary,
                 "schema": JOB_REQUESTS[kind].model_json_schema(),
                 "rule_fields": study.options.rule_fields,
-                "table_fields": getattr(study.options, "table_fields", ()),
+                "table_fields": study.options.table_fields,
             }
             for kind, study in STUDIES.items()
         },

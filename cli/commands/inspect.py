@@ -10,9 +10,9 @@ import typer
 from cli.console import number, output, print_table, print_warnings
 from cli.flags import as_flags, parameters_of
 from domain.arrays import Json
-from domain.documents import parse
 from domain.errors import InputError, listing
-from domain.tables import Reading
+from domain.inputs.documents import parse
+from domain.inputs.tables import Reading
 from formats.files import read_bytes
 from formats.tables import describe_table, read_table
 

@@ -5,13 +5,13 @@ that has that key.
 """
 
 from cli.console import output, print_warnings
+from cli.summaries import comparison, droughts, figures
 from domain.arrays import Json
-from domain.discovery import offered_by
 
 
 def print_result(result: Json) -> None:
     output.print(result["scenario"]["name"], style="bold")
-    sections = [section for each in offered_by(__name__, "SECTIONS") for section in each]
+    sections = [*figures.SECTIONS, *droughts.SECTIONS, *comparison.SECTIONS]
     for _, key, show in sorted(sections, key=lambda section: section[0]):
         if result.get(key):
             show(result)

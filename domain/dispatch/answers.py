@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
 
-from domain.timeline import Step
+from domain.inputs.timeline import Step
 
 HedgingZone = Literal["unhedged", "above_upper", "between", "below_lower"]
 

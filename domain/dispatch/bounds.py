@@ -7,8 +7,8 @@ import numpy as np
 
 from domain.arrays import Flags
 from domain.engine import Trace
-from domain.figures import TOLERANCE
-from domain.system import System
+from domain.model.system import System
+from domain.results.figures import TOLERANCE
 
 
 @dataclass(frozen=True)

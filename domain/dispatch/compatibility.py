@@ -3,9 +3,9 @@
 import math
 
 from domain.errors import listing
-from domain.ids import link_ids, transfer_ids
-from domain.scenario import Scenario
-from domain.units import unit_of
+from domain.inputs.scenario import Scenario
+from domain.inputs.units import unit_of
+from domain.model.ids import link_ids, transfer_ids
 
 
 def breaking_changes(old: Scenario, new: Scenario) -> list[str]:

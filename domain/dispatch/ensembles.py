@@ -10,10 +10,10 @@ from domain.dispatch.inputs import inflow_faults, size_in, volumes_of, within_ra
 from domain.dispatch.periods import Horizon, first_steps, months_ahead
 from domain.dispatch.requests import MOST_MONTHS, EnsembleMember, Forecast, OutlookRequest
 from domain.errors import Fault, InputError
-from domain.profiles import Dated
-from domain.scenario import Scenario
-from domain.system import System
-from domain.timeline import ONE_DAY, Timeline, as_day, days_in_month, period_edges
+from domain.inputs.scenario import Scenario
+from domain.inputs.timeline import ONE_DAY, Timeline, as_day, days_in_month, period_edges
+from domain.model.profiles import Dated
+from domain.model.system import System
 
 # An outlook is answered at once, so it must stay within about a second and 200 MB.
 MOST_CELLS = 3_000_000  # members × steps × parts of the network
@@ -128,7 +128,9 @@ def _by_step(given: Forecast | list[float], timeline: Timeline, scenario: Scenar
 def check_size(system: System, members: int, remedy: str) -> None:
     steps, days = len(system.timeline), int(system.timeline.days.sum())
     reservoirs = len(system.scenario.reservoirs)
-    most = min(MOST_CELLS // (steps * system.parts), MOST_INFLOW_DAYS // (days * reservoirs))
+    most = min(
+        MOST_CELLS // (steps * system.element_count), MOST_INFLOW_DAYS // (days * reservoirs)
+    )
     if members > most:
         raise InputError.at(
             (),

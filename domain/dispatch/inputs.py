@@ -7,13 +7,13 @@ import numpy as np
 
 from domain.arrays import Floats
 from domain.dispatch.requests import DispatchRequest, Measure, OutlookRequest, Storages
-from domain.documents import LARGEST
 from domain.errors import Fault, FieldPath, InputError, suggestion
-from domain.ids import link_ids, transfer_ids
-from domain.scenario import Reservoir, Scenario
-from domain.system import System
-from domain.timeline import Timeline
-from domain.units import find_unit, unit_of
+from domain.inputs.documents import LARGEST
+from domain.inputs.scenario import Reservoir, Scenario
+from domain.inputs.timeline import Timeline
+from domain.inputs.units import find_unit, unit_of
+from domain.model.ids import link_ids, transfer_ids
+from domain.model.system import System
 
 Given = float | Measure | list[float]
 

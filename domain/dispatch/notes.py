@@ -8,9 +8,9 @@ from domain.arrays import Json
 from domain.dispatch.answers import Note
 from domain.dispatch.periods import Horizon
 from domain.errors import listing
-from domain.ids import link_ids, transfer_ids
-from domain.profiles import Dated
-from domain.system import System
+from domain.model.ids import link_ids, transfer_ids
+from domain.model.profiles import Dated
+from domain.model.system import System
 
 # Floods pass a monthly record's highest rate several times over; a wrong unit does so by far more.
 _UNUSUAL = 10

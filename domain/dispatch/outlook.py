@@ -18,10 +18,10 @@ from domain.dispatch.notes import covering, inflow_notes, storage_notes
 from domain.dispatch.requests import OutlookRequest
 from domain.engine import Engine, Trace
 from domain.errors import Fault, InputError, raise_if_any
-from domain.figures import TOLERANCE, cuts
-from domain.policy import policy_of
-from domain.rule import Rule
-from domain.system import System
+from domain.model.system import System
+from domain.results.figures import TOLERANCE, cuts
+from domain.rules.policy import policy_of
+from domain.rules.rule import Rule
 
 
 def outlook(system: System, rule: Rule, request: OutlookRequest) -> Outlook:

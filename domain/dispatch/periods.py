@@ -6,8 +6,8 @@ from datetime import date
 import numpy as np
 
 from domain.errors import InputError
-from domain.scenario import Scenario
-from domain.timeline import ONE_DAY, Timeline, as_day, days_in_month, timeline_between
+from domain.inputs.scenario import Scenario
+from domain.inputs.timeline import ONE_DAY, Timeline, as_day, days_in_month, timeline_between
 
 _LONGEST_STEP = {"day": 1, "week": 7, "dekad": 11, "month": 31, "season": 366}
 

@@ -4,8 +4,8 @@ import math
 
 from domain.dispatch.answers import CurveReading, HedgingReading, HedgingZone, MemberTarget
 from domain.engine import Trace
-from domain.rule import Rule
-from domain.system import System
+from domain.model.system import System
+from domain.rules.rule import Rule
 
 # The engine's own margin, which is kept beside compiled code that a reading has no need to load.
 ON_THE_LINE = 1e-9
@@ -36,7 +36,7 @@ def curve_reading(
     reservoirs = system.scenario.reservoirs
     members = system.network.members[demand]
     targets = {}
-    rooms = system.by_chain(system.room[0], members)
+    rooms = system.by_chain(system.active_capacity[0], members)
     dead = system.by_chain(system.dead_storage, members)
     for place, member in enumerate(members):
         active, room = max(float(trace.member_target[0, links[place]]), 0.0), float(rooms[place])

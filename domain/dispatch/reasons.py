@@ -8,9 +8,9 @@ from domain.dispatch.answers import CurveReading, HedgingReading, Reason
 from domain.dispatch.bounds import bounds_met
 from domain.engine import Trace
 from domain.errors import listing
-from domain.figures import TOLERANCE
-from domain.ids import transfer_ids
-from domain.system import System
+from domain.model.ids import transfer_ids
+from domain.model.system import System
+from domain.results.figures import TOLERANCE
 
 _ZONES = {
     "above_upper": "at or above the upper line ({upper:.1%}), so the target is the full demand",

@@ -31,13 +31,13 @@ from domain.dispatch.reasons import Explainer
 from domain.dispatch.requests import DispatchRequest, PeriodRequest
 from domain.engine import Engine, Trace
 from domain.errors import Fault, InputError, raise_if_any
-from domain.figures import TOLERANCE, cuts
-from domain.ids import link_ids, transfer_ids
-from domain.policy import policy_of
-from domain.rule import Rule
-from domain.scenario import Scenario
-from domain.step_table import received, spill
-from domain.system import System
+from domain.inputs.scenario import Scenario
+from domain.model.ids import link_ids, transfer_ids
+from domain.model.system import System
+from domain.results.figures import TOLERANCE, cuts
+from domain.results.step_table import received, spill
+from domain.rules.policy import policy_of
+from domain.rules.rule import Rule
 
 
 def dispatch(system: System, rule: Rule, request: DispatchRequest) -> Dispatch:

@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field, TypeAdapter, ValidatorFunctionWrapHandler, WrapValidator
 
-from domain import limits
-from domain.documents import Day, Document, Id, Number, Text
+from domain.inputs import limits
+from domain.inputs.documents import Day, Document, Id, Number, Text
 
 MOST_MONTHS = 60
 MOST_STEPS = MOST_MONTHS * 31

@@ -6,10 +6,10 @@ import numpy as np
 
 from domain.arrays import Ints
 from domain.droughts.traces import with_dated_series
-from domain.figures import year_of_step
-from domain.gaps import fill_gaps
-from domain.profiles import Dated
-from domain.system import System
+from domain.inputs.gaps import fill_gaps
+from domain.model.profiles import Dated
+from domain.model.system import System
+from domain.results.figures import year_of_step
 
 
 def whole_years(system: System) -> int:

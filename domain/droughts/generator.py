@@ -5,10 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from domain import limits
 from domain.arrays import Days, Floats, Ints
 from domain.droughts import monthly_model
-from domain.droughts.pulse import Pulse
 from domain.droughts.traces import (
     joined,
     steps_between,
@@ -17,9 +15,11 @@ from domain.droughts.traces import (
     with_typical_series,
 )
 from domain.errors import InputError
-from domain.profiles import Profile
-from domain.system import System
-from domain.timeline import ONE_DAY, Timeline, days_in_month
+from domain.inputs import limits
+from domain.inputs.timeline import ONE_DAY, Timeline, days_in_month
+from domain.model.profiles import Profile
+from domain.model.system import System
+from domain.progress import Pulse
 
 FEWEST_YEARS = 10
 LONGEST_TRACE = 100
@@ -52,13 +52,15 @@ def steps_a_year(system: System) -> float:
 
 def most_years(system: System) -> int:
     """Generated years are held to the limits of a scenario."""
-    steps = min(limits.MOST_STEPS, limits.MOST_CELLS / system.parts)
-    return int(min(steps / steps_a_year(system), limits.MOST_SERIES_DAYS / system.parts / 366))
+    steps = min(limits.MOST_STEPS, limits.MOST_CELLS / system.element_count)
+    return int(
+        min(steps / steps_a_year(system), limits.MOST_SERIES_DAYS / system.element_count / 366)
+    )
 
 
 def default_years(system: System) -> int:
     """A thousand, or fewer hundreds where short steps or a large network would make that slow."""
-    affordable = int(_CELLS_BY_DEFAULT / (steps_a_year(system) * system.parts)) // 100 * 100
+    affordable = int(_CELLS_BY_DEFAULT / (steps_a_year(system) * system.element_count)) // 100 * 100
     return min(_USUAL_YEARS, max(affordable, _FEWEST_BY_DEFAULT), most_years(system))
 
 

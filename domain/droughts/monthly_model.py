@@ -10,7 +10,7 @@ import numpy as np
 
 from domain.arrays import Flags, Floats
 from domain.droughts.marginals import flows_like, normal_scores
-from domain.droughts.pulse import Pulse
+from domain.progress import Pulse
 
 _WARM_UP_YEARS = 5
 # Enough to solve for regressors that repeat each other, and too little to weaken the others.

@@ -5,10 +5,10 @@ from itertools import combinations
 import numpy as np
 
 from domain.arrays import Floats, Ints, Json
-from domain.droughts.pulse import Pulse
 from domain.droughts.traces import trace_steps
-from domain.system import System
-from domain.timeline import ONE_DAY
+from domain.inputs.timeline import ONE_DAY
+from domain.model.system import System
+from domain.progress import Pulse
 
 _SPANS = (1, 2, 3, 5, 10)
 _MOST_CORRELATED_SITES = 10

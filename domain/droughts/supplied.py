@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from domain.droughts.generator import most_years
-from domain.droughts.pulse import Pulse
 from domain.droughts.traces import (
     joined,
     steps_between,
@@ -15,15 +14,16 @@ from domain.droughts.traces import (
     with_inflow,
     with_typical_series,
 )
-from domain.droughts.training import Ensemble
+from domain.droughts.training import TrainingInflows
 from domain.errors import Fault, InputError, listing
-from domain.gaps import spans
-from domain.profiles import Dated, Profile, resolve
-from domain.series import Series
-from domain.system import System
-from domain.tables import Record, Table, TableReference, TableSource
-from domain.timeline import ONE_DAY
-from domain.units import DAYS_A_YEAR, find_unit
+from domain.inputs.gaps import spans
+from domain.inputs.series import Series
+from domain.inputs.tables import Record, Table, TableReference, TableSource
+from domain.inputs.timeline import ONE_DAY
+from domain.inputs.units import DAYS_A_YEAR, find_unit
+from domain.model.profiles import Dated, Profile, resolve
+from domain.model.system import System
+from domain.progress import Pulse
 
 _FEWEST_DAYS = 365
 _MOST_DOUBTS = 3
@@ -44,7 +44,7 @@ def read_ensemble(
     unit: str | None,
     tables: TableSource,
     pulse: Pulse,
-) -> Ensemble:
+) -> TrainingInflows:
     """The traces in these tables. Faults are at `ensemble` or `ensemble_unit`."""
     stated = _stated_inflows(system, unit)
     traces: list[_Trace] = []
@@ -72,7 +72,7 @@ def read_ensemble(
         volumes.append(np.column_stack([np.add.reduceat(p.on(days), rows) for p in profiles]))
         doubts += [doubt for p in profiles if isinstance(p, Dated) for doubt in p.doubts]
     ensemble = joined(with_typical_series(system), timelines, pulse)
-    return Ensemble(
+    return TrainingInflows(
         "supplied",
         with_inflow(ensemble, list(stated), np.concatenate(volumes)),
         [trace.name for trace in traces],

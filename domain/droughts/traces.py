@@ -6,10 +6,10 @@ from dataclasses import fields, replace
 import numpy as np
 
 from domain.arrays import Floats, Ints, Json
-from domain.droughts.pulse import Pulse
-from domain.profiles import Dated, Profile
-from domain.system import Profiles, System
-from domain.timeline import Timeline, timeline_between
+from domain.inputs.timeline import Timeline, timeline_between
+from domain.model.profiles import Dated, Profile
+from domain.model.system import Profiles, System
+from domain.progress import Pulse
 
 
 def varying_sites(system: System) -> list[int]:

@@ -7,10 +7,10 @@ import numpy as np
 
 from domain.arrays import Json
 from domain.droughts.generator import LONGEST_TRACE, default_years, learn, why_not_learnt
-from domain.droughts.pulse import Pulse
 from domain.droughts.statistics import beside_record
 from domain.droughts.traces import trace_steps
-from domain.system import System
+from domain.model.system import System
+from domain.progress import Pulse
 
 Source = Literal["record", "generated", "supplied"]
 
@@ -29,7 +29,7 @@ _NOTES: dict[Source, str] = {
 
 
 @dataclass(frozen=True)
-class Ensemble:
+class TrainingInflows:
     source: Source
     system: System
     names: list[str] = field(default_factory=list)  # of supplied traces
@@ -63,11 +63,11 @@ class Ensemble:
         return [suspicion, *self.doubts]
 
 
-def generated(system: System, years: int | None, seed: int, pulse: Pulse) -> Ensemble:
+def generated(system: System, years: int | None, seed: int, pulse: Pulse) -> TrainingInflows:
     return _generate(system, years, LONGEST_TRACE, [seed, _TRAINING], pulse)
 
 
-def fresh(system: System, years: int | None, seed: int, pulse: Pulse) -> Ensemble | None:
+def fresh(system: System, years: int | None, seed: int, pulse: Pulse) -> TrainingInflows | None:
     """Traces as long as the record, so that each one's J can be set beside the record's."""
     if why_not_learnt(system):
         return None
@@ -76,12 +76,14 @@ def fresh(system: System, years: int | None, seed: int, pulse: Pulse) -> Ensembl
     return _generate(system, round(years / length) * length, length, [seed, _FRESH], pulse)
 
 
-def held_back(whole: Ensemble, share: float) -> tuple[Ensemble, Ensemble | None]:
+def held_back(
+    whole: TrainingInflows, share: float
+) -> tuple[TrainingInflows, TrainingInflows | None]:
     """The traces to train on, and that share of them, evenly spaced, to score on."""
     traces = trace_steps(whole.system)
     held = np.diff(np.floor(np.arange(len(traces) + 1) * share + 1e-9)) > 0
 
-    def of(chosen: list[int]) -> Ensemble:
+    def of(chosen: list[int]) -> TrainingInflows:
         system = whole.system.select(np.concatenate([traces[n] for n in chosen]))
         return replace(whole, system=system, names=[whole.names[n] for n in chosen])
 
@@ -92,7 +94,7 @@ def held_back(whole: Ensemble, share: float) -> tuple[Ensemble, Ensemble | None]
 
 def _generate(
     system: System, years: int | None, trace_years: int, seed: list[int], pulse: Pulse
-) -> Ensemble:
+) -> TrainingInflows:
     years, random = years or default_years(system), np.random.default_rng(seed)
     traces = learn(system, pulse).generate(years, min(trace_years, years), random, pulse)
-    return Ensemble("generated", traces)
+    return TrainingInflows("generated", traces)

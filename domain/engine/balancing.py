@@ -7,14 +7,22 @@ send. What that delivers falls, piecewise linearly, from the bottom knot to the 
 from math import log2
 
 from domain.engine.compiler import inlined
-from domain.engine.flows import Now, Row, active_water, deliver, draw_from_chain, link_left, room
+from domain.engine.flows import (
+    Row,
+    TimeStep,
+    active_water,
+    deliver,
+    draw_from_chain,
+    link_left,
+    room,
+)
 from domain.engine.lanes import Lanes, Mask, anywhere, everywhere, maximum, minimum, where
 
 _FEW_MEMBERS = 12
 
 
 @inlined
-def share_out(now: Now, demand: Row, need: Lanes) -> None:
+def share_out(now: TimeStep, demand: Row, need: Lanes) -> None:
     state, links = now.state, now.layout.links
     most = _survey_members(now, demand)
     in_need = need > 0.0
@@ -38,7 +46,7 @@ def share_out(now: Now, demand: Row, need: Lanes) -> None:
 
 
 @inlined
-def _survey_members(now: Now, demand: Row) -> Lanes:
+def _survey_members(now: TimeStep, demand: Row) -> Lanes:
     """Note each member's water and the most that it can send; return what all that delivers."""
     layout, state = now.layout, now.state
     delivered = everywhere(0.0)
@@ -58,7 +66,7 @@ def _survey_members(now: Now, demand: Row) -> Lanes:
 
 @inlined
 def _find_segment(
-    now: Now, demand: Row, need: Lanes, searching: Mask, most: Lanes
+    now: TimeStep, demand: Row, need: Lanes, searching: Mask, most: Lanes
 ) -> tuple[Lanes, Lanes, Lanes]:
     """Climb to the first knot that delivers no more than the need, or else to the top one.
 
@@ -88,7 +96,7 @@ def _find_segment(
 
 @inlined
 def _find_point(
-    now: Now, demand: Row, need: Lanes, inside: Mask, at_low: Lanes, at_high: Lanes
+    now: TimeStep, demand: Row, need: Lanes, inside: Mask, at_low: Lanes, at_high: Lanes
 ) -> Lanes:
     """How far along the segment, from 0 to 1, the releases deliver the need; 1 if not `inside`.
 
@@ -125,7 +133,7 @@ def _find_point(
 
 
 @inlined
-def _delivered_at(now: Now, demand: Row, along: Lanes) -> Lanes:
+def _delivered_at(now: TimeStep, demand: Row, along: Lanes) -> Lanes:
     delivered = everywhere(0.0)
     for m in range(demand.members_end - demand.members_start):
         efficiency = now.layout.links[demand.members_start + m].efficiency
@@ -134,11 +142,11 @@ def _delivered_at(now: Now, demand: Row, along: Lanes) -> Lanes:
 
 
 @inlined
-def _above_target(now: Now, m: int, along: Lanes) -> Lanes:
+def _above_target(now: TimeStep, m: int, along: Lanes) -> Lanes:
     low = now.state.segment_low[m]
     return low + (now.state.segment_high[m] - low) * along
 
 
 @inlined
-def _within_means(now: Now, m: int, release: Lanes) -> Lanes:
+def _within_means(now: TimeStep, m: int, release: Lanes) -> Lanes:
     return minimum(maximum(release, 0.0), now.state.member_most[m])

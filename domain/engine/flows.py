@@ -13,7 +13,7 @@ ROUNDING = 1e-13
 Row = Any  # of a table in `Layout`
 
 
-class Now(NamedTuple):
+class TimeStep(NamedTuple):
     """One step of one block of candidates."""
 
     layout: Layout
@@ -26,24 +26,24 @@ class Now(NamedTuple):
 
 
 @inlined
-def active_water(now: Now, r: int) -> Lanes:
+def active_water(now: TimeStep, r: int) -> Lanes:
     return maximum(now.state.storage[r] - now.layout.reservoirs[r].dead_storage, 0.0)
 
 
 @inlined
-def room(now: Now, r: int) -> float:
+def room(now: TimeStep, r: int) -> float:
     space: float = now.forcing.limit[now.step, r] - now.layout.reservoirs[r].dead_storage
     return space if space > 0.0 else 0.0
 
 
 @inlined
-def link_left(now: Now, link: Row) -> Lanes:
+def link_left(now: TimeStep, link: Row) -> Lanes:
     capacity: float = now.forcing.link_capacity[now.step, link.column]
     return maximum(capacity - now.state.sent[link.column], 0.0)
 
 
 @inlined
-def transfer_left(now: Now, k: int) -> Lanes:
+def transfer_left(now: TimeStep, k: int) -> Lanes:
     capacity: float = now.forcing.transfer_capacity[now.step, k]
     return maximum(capacity - now.state.transferred[k], 0.0)
 
@@ -55,7 +55,7 @@ def lack(wanted: Lanes, got: Lanes) -> Lanes:
 
 
 @inlined
-def deliver(now: Now, link: Row, volume: Lanes) -> None:
+def deliver(now: TimeStep, link: Row, volume: Lanes) -> None:
     """Send water, already taken from its reservoir, through a link."""
     state = now.state
     arrives = volume * link.efficiency
@@ -66,7 +66,7 @@ def deliver(now: Now, link: Row, volume: Lanes) -> None:
 
 
 @inlined
-def draw_from_chain(now: Now, source: int, wanted: Lanes) -> Lanes:
+def draw_from_chain(now: TimeStep, source: int, wanted: Lanes) -> Lanes:
     """Take up to this much from a reservoir and those above it, bottom up."""
     reservoir = now.layout.reservoirs[source]
     got = everywhere(0.0)
@@ -82,7 +82,7 @@ def draw_from_chain(now: Now, source: int, wanted: Lanes) -> Lanes:
 
 
 @inlined
-def draw(now: Now, source: int, wanted: Lanes) -> Lanes:
+def draw(now: TimeStep, source: int, wanted: Lanes) -> Lanes:
     """Take up to this much from a reservoir's chain, and then through transfers into that chain."""
     got = draw_from_chain(now, source, wanted)
     reservoir = now.layout.reservoirs[source]
@@ -94,7 +94,7 @@ def draw(now: Now, source: int, wanted: Lanes) -> Lanes:
 
 
 @inlined
-def _draw_through_transfers(now: Now, source: int, wanted: Lanes) -> Lanes:
+def _draw_through_transfers(now: TimeStep, source: int, wanted: Lanes) -> Lanes:
     """A transfer's origin is drawn from in the same way, so this is a recursion on a stack.
 
     At each depth `asked` is what was asked of a reservoir, `lacking` is what it has not yet found,
@@ -138,7 +138,7 @@ def _draw_through_transfers(now: Now, source: int, wanted: Lanes) -> Lanes:
 
 
 @inlined
-def _note_release(now: Now, upper: int, lower: int, volume: Lanes) -> None:
+def _note_release(now: TimeStep, upper: int, lower: int, volume: Lanes) -> None:
     while upper != lower:
         now.state.release[upper] += volume
         upper = now.layout.reservoirs[upper].downstream

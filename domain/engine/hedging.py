@@ -1,7 +1,7 @@
 """Kernel: each demand's target, from its hedging chart."""
 
 from domain.engine.compiler import inlined
-from domain.engine.flows import Now, active_water, room
+from domain.engine.flows import TimeStep, active_water, room
 from domain.engine.lanes import everywhere, maximum, where
 
 # A reach this close to the upper line counts as on it, so that rounding never cuts a full one.
@@ -9,7 +9,7 @@ ON_THE_LINE = 1e-9
 
 
 @inlined
-def set_targets(now: Now) -> None:
+def set_targets(now: TimeStep) -> None:
     """Must run while `storage` is still that at the start of the step."""
     layout, state = now.layout, now.state
     _measure_reaches(now)
@@ -32,7 +32,7 @@ def set_targets(now: Now) -> None:
 
 
 @inlined
-def _measure_reaches(now: Now) -> None:
+def _measure_reaches(now: TimeStep) -> None:
     layout = now.layout
     for position in range(len(layout.reaches)):
         reach = layout.reaches[position]

@@ -2,7 +2,7 @@
 
 from domain.arrays import Floats
 from domain.engine.compiler import entry_point, inlined
-from domain.engine.flows import Now
+from domain.engine.flows import TimeStep
 from domain.engine.hedging import set_targets
 from domain.engine.lanes import WIDTH, Rows, get_lane, maximum, set_lane, where
 from domain.engine.layout import Forcing, Layout
@@ -32,7 +32,7 @@ def run(
             if step == first_step or forcing.restart[step]:
                 for r in range(len(layout.reservoirs)):
                     state.storage[r] = state.initial_storage[r]
-            now = Now(layout, forcing, state, step, knots, slots, tracing)
+            now = TimeStep(layout, forcing, state, step, knots, slots, tracing)
             set_targets(now)
             take_inflow_and_losses(now)
             serve_demands(now)
@@ -46,7 +46,7 @@ def run(
 
 
 @inlined
-def _score_shortage(now: Now) -> None:
+def _score_shortage(now: TimeStep) -> None:
     terms = now.state.terms
     index, excess = terms[SHORTAGE_INDEX], terms[EXCESS_CUT]
     for position in range(len(now.layout.demands)):

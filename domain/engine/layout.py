@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from domain.arrays import Flags, Floats, Ints
-from domain.network import Network
-from domain.system import System
-from domain.units import DAYS_A_YEAR, unit_of
+from domain.inputs.units import DAYS_A_YEAR, unit_of
+from domain.model.network import Network
+from domain.model.system import System
 
 NOWHERE = -1
 

@@ -1,12 +1,12 @@
 """Kernel: the water at hand, after inflow, seepage and evaporation."""
 
 from domain.engine.compiler import inlined
-from domain.engine.flows import Now, Row
+from domain.engine.flows import Row, TimeStep
 from domain.engine.lanes import Lanes, anywhere, everywhere, maximum, where
 
 
 @inlined
-def take_inflow_and_losses(now: Now) -> None:
+def take_inflow_and_losses(now: TimeStep) -> None:
     forcing, state = now.forcing, now.state
     for r in range(len(now.layout.reservoirs)):
         reservoir = now.layout.reservoirs[r]
@@ -23,7 +23,7 @@ def take_inflow_and_losses(now: Now) -> None:
 
 
 @inlined
-def _area(now: Now, reservoir: Row, storage: Lanes) -> Lanes:
+def _area(now: TimeStep, reservoir: Row, storage: Lanes) -> Lanes:
     surface = now.layout.surface
     # Surveyed tables can be long: bisect to the segment of the emptiest candidate.
     first, last = reservoir.surface_start, reservoir.surface_end

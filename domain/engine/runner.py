@@ -11,14 +11,15 @@ from typing import Self
 import numpy as np
 
 from domain.arrays import Floats
-from domain.assembly import build_system
 from domain.engine.lanes import WIDTH
 from domain.engine.layout import forcing_of, layout_of, plain
 from domain.engine.state import SPILL, Candidates, State, new_state, recorded_sizes
 from domain.engine.trace import Trace
-from domain.fixed_rules import proportional
-from domain.policy import Policies, policy_of
-from domain.system import System
+from domain.model.assembly import build_system
+from domain.model.system import System
+from domain.progress import Pulse
+from domain.rules.fixed_rules import proportional
+from domain.rules.policy import Policies, policy_of
 
 # Cells (steps × parts of the network × candidates) in one call of the kernel: a tenth of a second
 # or so, after which a cancelled job can stop.
@@ -26,8 +27,6 @@ _CELLS_A_CALL = 40_000_000
 # With fewer than this for each thread, waking one costs more than it saves.
 _CELLS_FOR_A_THREAD, _CELLS_FOR_A_BUSY_THREAD = 60_000, 3_000_000
 _NO_TRACE = np.zeros((0, 0))
-
-Pulse = Callable[[], None] | None
 
 
 def available_cores() -> int:
@@ -46,7 +45,7 @@ class Engine:
         self._layout, self._forcing = layout_of(system), forcing_of(system)
         self._spill_cost = system.scenario.spill_weight * system.spill_price
         self._pool = ThreadPoolExecutor(self.threads) if self.threads > 1 else None
-        self._parts = system.parts
+        self._elements = system.element_count
         self._local = threading.local()
         self._kernel: Callable[..., None] | None = None
 
@@ -57,12 +56,14 @@ class Engine:
         if self._pool:
             self._pool.shutdown(cancel_futures=True)
 
-    def objectives(self, policies: Policies, pulse: Pulse = None) -> Floats:
+    def objectives(self, policies: Policies, pulse: Pulse | None = None) -> Floats:
         """J for each candidate. `pulse` is called often, and may raise to stop a long run."""
         objectives: Floats = self.terms(policies, pulse).sum(axis=1)
         return objectives
 
-    def terms(self, policies: Policies, pulse: Pulse = None, *, alone: bool = True) -> Floats:
+    def terms(
+        self, policies: Policies, pulse: Pulse | None = None, *, alone: bool = True
+    ) -> Floats:
         """[candidate, (shortage index, excess cut, spill_weight × spill ratio)]
 
         Callers that are not `alone`, but keep the cores busy between them, share only long runs.
@@ -104,14 +105,14 @@ class Engine:
         self,
         policies: Policies,
         steps: tuple[int, int],
-        pulse: Pulse,
+        pulse: Pulse | None,
         storage: Floats | None = None,
         allowance: Floats | None = None,
         alone: bool = True,
     ) -> Candidates:
         candidates = self._candidates(policies, storage, allowance)
         blocks = -(-len(candidates.terms) // WIDTH)
-        block_cells = WIDTH * (steps[1] - steps[0]) * self._parts
+        block_cells = WIDTH * (steps[1] - steps[0]) * self._elements
         worth = blocks * block_cells // (_CELLS_FOR_A_THREAD if alone else _CELLS_FOR_A_BUSY_THREAD)
         threads = max(1, min(self.threads, worth))
         share = WIDTH * max(1, min(-(-blocks // threads), _CELLS_A_CALL // block_cells))

@@ -2,7 +2,7 @@
 
 from domain.engine.balancing import share_out
 from domain.engine.compiler import inlined
-from domain.engine.flows import Now, Row, deliver, draw, lack, link_left
+from domain.engine.flows import Row, TimeStep, deliver, draw, lack, link_left
 from domain.engine.lanes import Lanes, Mask, anywhere, everywhere, minimum, where
 
 FLOOR_TOLERANCE = 1e-9
@@ -11,7 +11,7 @@ _FIRST_TRY, _FLOORS, _TARGETS = range(3)
 
 
 @inlined
-def serve_demands(now: Now) -> None:
+def serve_demands(now: TimeStep) -> None:
     """Serve every target. Where that leaves a demand below its floor, start again, floors first."""
     demands = now.layout.demands
     short = everywhere(0.0) > 0.0
@@ -36,7 +36,7 @@ def serve_demands(now: Now) -> None:
 
 
 @inlined
-def _serve(now: Now, demand: Row, goal: Lanes) -> None:
+def _serve(now: TimeStep, demand: Row, goal: Lanes) -> None:
     supply = now.state.supply
     if demand.members_end - demand.members_start > 1:
         need = lack(goal, supply[demand.column])
@@ -53,13 +53,13 @@ def _serve(now: Now, demand: Row, goal: Lanes) -> None:
 
 
 @inlined
-def _floor(now: Now, demand: Row) -> float:
+def _floor(now: TimeStep, demand: Row) -> float:
     floor: float = now.forcing.amount[now.step, demand.column] * (1.0 - demand.max_cut)
     return floor
 
 
 @inlined
-def _below_a_floor(now: Now) -> Mask:
+def _below_a_floor(now: TimeStep) -> Mask:
     short = everywhere(0.0) > 0.0
     for position in range(len(now.layout.demands)):
         demand = now.layout.demands[position]
@@ -68,7 +68,7 @@ def _below_a_floor(now: Now) -> Mask:
 
 
 @inlined
-def _start_afresh(now: Now) -> None:
+def _start_afresh(now: TimeStep) -> None:
     layout, state = now.layout, now.state
     for r in range(len(layout.reservoirs)):
         state.storage[r] = state.at_hand[r]

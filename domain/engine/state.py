@@ -6,7 +6,7 @@ import numpy as np
 
 from domain.arrays import Floats, Ints
 from domain.engine.lanes import Rows, aligned_rows
-from domain.system import System
+from domain.model.system import System
 
 
 class State(NamedTuple):

@@ -1,14 +1,14 @@
 """Kernel: placing the water that lies above a limit."""
 
 from domain.engine.compiler import inlined
-from domain.engine.flows import Now, Row, deliver, link_left, transfer_left
+from domain.engine.flows import Row, TimeStep, deliver, link_left, transfer_left
 from domain.engine.lanes import Lanes, anywhere, maximum, minimum
 from domain.engine.layout import NOWHERE
 from domain.engine.state import SPILL
 
 
 @inlined
-def place_surplus(now: Now) -> None:
+def place_surplus(now: TimeStep) -> None:
     layout, state = now.layout, now.state
     for turn in range(len(layout.surplus_order)):
         r = layout.surplus_order[turn]
@@ -29,7 +29,7 @@ def place_surplus(now: Now) -> None:
 
 
 @inlined
-def _top_up_demands(now: Now, reservoir: Row, surplus: Lanes) -> Lanes:
+def _top_up_demands(now: TimeStep, reservoir: Row, surplus: Lanes) -> Lanes:
     for position in range(reservoir.outlets_start, reservoir.outlets_end):
         link = now.layout.links[now.layout.lists[position]]
         volume = minimum(surplus, _link_could_take(now, link))
@@ -41,7 +41,7 @@ def _top_up_demands(now: Now, reservoir: Row, surplus: Lanes) -> Lanes:
 
 
 @inlined
-def _send_down_transfers(now: Now, reservoir: Row, surplus: Lanes) -> Lanes:
+def _send_down_transfers(now: TimeStep, reservoir: Row, surplus: Lanes) -> Lanes:
     for position in range(reservoir.transfers_start, reservoir.transfers_end):
         if not anywhere(surplus > 0.0):
             break
@@ -56,7 +56,7 @@ def _send_down_transfers(now: Now, reservoir: Row, surplus: Lanes) -> Lanes:
 
 
 @inlined
-def _work_out_absorption(now: Now, receiver: Row) -> None:
+def _work_out_absorption(now: TimeStep, receiver: Row) -> None:
     """Fill `absorbs` for a reservoir and all that it can feed, from the lowest up."""
     layout, state = now.layout, now.state
     for place in range(receiver.below_start, receiver.below_end):
@@ -73,12 +73,12 @@ def _work_out_absorption(now: Now, receiver: Row) -> None:
 
 
 @inlined
-def _link_could_take(now: Now, link: Row) -> Lanes:
+def _link_could_take(now: TimeStep, link: Row) -> Lanes:
     shortage = now.forcing.amount[now.step, link.demand] - now.state.supply[link.demand]
     return minimum(maximum(shortage, 0.0) * link.gross, link_left(now, link))
 
 
 @inlined
-def _transfer_could_pass(now: Now, k: int) -> Lanes:
+def _transfer_could_pass(now: TimeStep, k: int) -> Lanes:
     transfer = now.layout.transfers[k]
     return minimum(now.state.absorbs[transfer.to] * transfer.gross, transfer_left(now, k))

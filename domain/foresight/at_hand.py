@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from domain.arrays import Flags, Floats
-from domain.system import System
-from domain.units import DAYS_A_YEAR, unit_of
+from domain.inputs.units import DAYS_A_YEAR, unit_of
+from domain.model.system import System
 
 _MOST_SURFACE_POINTS = 12
 

@@ -16,8 +16,8 @@ from domain.foresight.scoring import (
     scored,
     spill_cost,
 )
+from domain.model.system import System
 from domain.progress import Progress, silent
-from domain.system import System
 
 MOST_VARIABLES = 500_000  # HiGHS needs about a kilobyte for each
 # The tangents lie below the cost of a cut by at most this share of it, plus this much.
@@ -53,7 +53,7 @@ def foresight_bound(system: System, progress: Progress = silent) -> Bound:
         progress(0.0, None)
         lines.append(at_hand(system, r))
     model = _Model(system, lines)
-    usual = len(system.timeline) * system.parts  # iterations, roughly
+    usual = len(system.timeline) * system.element_count  # iterations, roughly
     solution = model.programme.solve(lambda done: progress(done / (done + usual), None))
     objective = max(solution.bound / model.cost_scale, 0.0)
     trace = model.trace(solution.values)

@@ -10,7 +10,7 @@ from itertools import combinations
 import numpy as np
 
 from domain.arrays import Floats, Ints
-from domain.foresight.decisions import Decision, Depths, Latitude, Mode
+from domain.foresight.decisions import Decision, Depths, Mode, ReleaseChoices
 
 # A level is the cut of a demand whose amount is steady. At the same level a unit of water is worth
 # the same to every demand, which is how the squared term is best shared between them.
@@ -25,7 +25,11 @@ class Choice:
     """`value` is each state's part of J in this step, plus what its end storages go on to cost."""
 
     def __init__(
-        self, latitude: Latitude, step: int, storage: Floats, to_come: Callable[[Floats], Floats]
+        self,
+        latitude: ReleaseChoices,
+        step: int,
+        storage: Floats,
+        to_come: Callable[[Floats], Floats],
     ) -> None:
         self._latitude, self._step, self._storage, self._to_come = latitude, step, storage, to_come
         system, count = latitude.system, len(storage)

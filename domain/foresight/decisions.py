@@ -10,9 +10,9 @@ from domain.arrays import Floats
 from domain.engine import Engine, Trace
 from domain.foresight.pools import Pools
 from domain.foresight.scoring import EXCESS_PRICE, FLOWS, SQUARE_PRICE, cut_weights, scored
-from domain.policy import Policies
+from domain.model.system import System
 from domain.progress import Progress
-from domain.system import System
+from domain.rules.policy import Policies
 
 Depths = tuple[float, ...]
 Chains = tuple[tuple[int, ...], ...]
@@ -77,7 +77,7 @@ class Stepper:
         return Engine(replace(self._system, scenario=scenario, network=network))
 
 
-class Latitude:
+class ReleaseChoices:
     """What the network leaves to be decided."""
 
     def __init__(self, system: System, pools: Pools) -> None:
@@ -93,7 +93,7 @@ class Latitude:
         self.peak = np.divide(daily, mean, out=np.zeros_like(daily), where=mean > 0)
         self.cost_at_floors = SQUARE_PRICE * (cut_weights(system) * system.max_cut**2).sum(axis=1)
         self.members = [member for group in network.groups for member in group.members]
-        self.room = self.by_member(system.room)
+        self.room = self.by_member(system.active_capacity)
         # A rule draws a chain bottom up. With foresight another pool may be the better one to draw.
         redrawn = (_drawn(network.chains, pool, first) for pool in pools for first in (True, False))
         self.orders = list(dict.fromkeys([network.chains, *redrawn]))

@@ -9,11 +9,11 @@ from domain.arrays import Floats
 from domain.engine import Trace
 from domain.foresight.at_hand import at_hand, start_of_steps
 from domain.foresight.choice import Choice
-from domain.foresight.decisions import Decision, Latitude
+from domain.foresight.decisions import Decision, ReleaseChoices
 from domain.foresight.grid import CostToCome, grid_along
 from domain.foresight.pools import pools_of
+from domain.model.system import System
 from domain.progress import Progress, portion, silent
-from domain.system import System
 
 POINTS = {1: 31, 2: 13, 3: 7, 4: 5}  # on each pool's axis, by the number of pools
 MOST_STEPS = 4000
@@ -45,12 +45,12 @@ def too_large_for_schedule(system: System) -> str | None:
             f"takes at most {max(POINTS)}: each one more multiplies its work."
         )
     states = POINTS[pools] ** pools
-    most = min(MOST_STEPS, MOST_CELLS // (states * system.parts))
+    most = min(MOST_STEPS, MOST_CELLS // (states * system.element_count))
     if steps <= most:
         return None
     return (
-        f"There are {steps:,} steps, and with {states} states and {system.parts:,} parts dynamic "
-        f"programming takes at most {most:,}. Use a longer step or a shorter period."
+        f"There are {steps:,} steps, and with {states} states and {system.element_count:,} parts "
+        f"dynamic programming takes at most {most:,}. Use a longer step or a shorter period."
     )
 
 
@@ -79,7 +79,7 @@ class _Passes:
     def __init__(self, system: System) -> None:
         pools, reservoirs = pools_of(system, _POOLS_WANTED), range(len(system.initial_storage))
         self.pools, self.points = len(pools), POINTS[len(pools)]
-        self.latitude, self._system = Latitude(system, pools), system
+        self.latitude, self._system = ReleaseChoices(system, pools), system
         place = {r: p for p, pool in enumerate(pools) for r in pool}
         self._pool = np.array([place[r] for r in reservoirs])
         lowest = np.column_stack([at_hand(system, r).lowest_end for r in reservoirs])

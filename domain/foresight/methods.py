@@ -2,12 +2,12 @@
 
 from domain.arrays import Json
 from domain.engine import Trace
-from domain.figures import figures
 from domain.foresight.bound import foresight_bound, too_large_for_bound
 from domain.foresight.dynamic import best_schedule, too_large_for_schedule
 from domain.foresight.programme import UnsolvedError
+from domain.model.system import System
 from domain.progress import Progress, portion
-from domain.system import System
+from domain.results.figures import figures
 
 _SCHEDULE = {"id": "dynamic-programming", "label": "Dynamic programming, perfect foresight"}
 _BOUND = {"id": "foresight-bound", "label": "Lower bound, perfect foresight"}

@@ -1,6 +1,6 @@
 """The state of the dynamic programme: the reservoirs' storages, pooled into a few totals."""
 
-from domain.system import System
+from domain.model.system import System
 
 Pools = list[frozenset[int]]
 
@@ -10,7 +10,7 @@ def pools_of(system: System, wanted: int) -> Pools:
 
     The members of a group stay apart, as how to share between them is what has to be decided.
     """
-    network, room = system.network, system.room.mean(axis=0)
+    network, room = system.network, system.active_capacity.mean(axis=0)
     ways = [(r, below) for r, below in enumerate(network.downstream) if below is not None]
     ways += [(canal.origin, canal.to) for canal in network.transfers]
     pool_of = [frozenset([r]) for r in range(len(room))]

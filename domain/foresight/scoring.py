@@ -6,9 +6,9 @@ import numpy as np
 
 from domain.arrays import Floats
 from domain.engine import Trace
-from domain.figures import cuts
-from domain.step_table import spill
-from domain.system import System
+from domain.model.system import System
+from domain.results.figures import cuts
+from domain.results.step_table import spill
 
 SQUARE_PRICE, EXCESS_PRICE = 100.0, 1000.0
 _TERMS = ("shortage_index", "excess_cut", "spill_term")

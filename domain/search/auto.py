@@ -1,18 +1,18 @@
-"""The default search: rivals first, then IEA-PSO, restarts until they stop gaining, and tidying."""
+"""The default search: baselines, IEA-PSO, restarts until they stop gaining, and tidying."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from domain import limits
-from domain.policy import Policies
+from domain.inputs import limits
+from domain.rules.policy import Policies
+from domain.search.baselines import Baseline, catch_up, find_baselines
+from domain.search.evaluator import Evaluator, Found, best_of
 from domain.search.iea_pso import iea_pso
-from domain.search.rivals import Rival, catch_up, find_rivals
 from domain.search.settings import DEFAULT_KNOTS, SearchSettings
 from domain.search.simplify import Simplifier
 from domain.search.space import Space, space_for
-from domain.search.tally import Found, Tally, best_of
 from domain.search.tuning import Tuner
 
 # Shares of the budget. Restarts get the rest.
@@ -26,29 +26,33 @@ _PATIENCE, _GAIN_WORTH_SEEKING = 0.4, 2e-4
 
 @dataclass(frozen=True)
 class Auto:
-    tally: Tally
+    tally: Evaluator
     tuner: Tuner
     settings: SearchSettings
     base: Policies  # the starting rule, or else the proportional one
 
-    def run(self, keep_to_base: bool) -> tuple[Found, dict[str, Rival]]:
-        """The best rule, and the rivals that it is no worse than."""
+    def run(self, keep_to_base: bool) -> tuple[Found, dict[str, Baseline]]:
+        """The best rule, and the baselines that it is no worse than."""
         tally, hold, budget = self.tally, self.settings.hold, self.tally.budget
         start = Found(self.base, float(tally.score(self.base)[0]))
-        rivals: dict[str, Rival] = {}
+        baselines: dict[str, Baseline] = {}
         if hold != "curves" and self.tuner.system.network.groups:
             most_knots = self.settings.knots or limits.MOST_KNOTS
             share = int(budget * _RIVALS)
-            rivals = find_rivals(tally, self.tuner, self.base, share, hold is None, most_knots)
+            baselines = find_baselines(
+                tally, self.tuner, self.base, share, hold is None, most_knots
+            )
         tidying = min(_TIDYING_FOR_A_PARAMETER * self._space.size, int(budget * _MOST_FOR_TIDYING))
-        catching_up = max(int(budget * _CATCHING_UP), len(rivals)) if rivals and not hold else 0
+        catching_up = (
+            max(int(budget * _CATCHING_UP), len(baselines)) if baselines and not hold else 0
+        )
 
-        known = [start, *(rival.found for rival in rivals.values())]
+        known = [start, *(baseline.found for baseline in baselines.values())]
         known += self._iea_pso(known)
         best = self._restart(known, tally.left - tidying - catching_up)
         if catching_up:
-            rivals = catch_up(tally, self.tuner, rivals, best, catching_up)
-        return self._tidy(best, rivals, start if keep_to_base else None)
+            baselines = catch_up(tally, self.tuner, baselines, best, catching_up)
+        return self._tidy(best, baselines, start if keep_to_base else None)
 
     @cached_property
     def _space(self) -> Space:
@@ -94,17 +98,19 @@ class Auto:
         return best
 
     def _tidy(
-        self, best: Found, rivals: dict[str, Rival], start: Found | None
-    ) -> tuple[Found, dict[str, Rival]]:
+        self, best: Found, baselines: dict[str, Baseline], start: Found | None
+    ) -> tuple[Found, dict[str, Baseline]]:
         system, hold = self.tuner.system, self.settings.hold
-        best = best_of([*(rival.found for rival in rivals.values()), best])
+        best = best_of([*(baseline.found for baseline in baselines.values()), best])
         whole = Simplifier(system, curves=hold != "curves", charts=hold != "charts")
         charts_only = Simplifier(system, curves=False, charts=hold != "charts")
         trials = [whole.simplify(best, start.objective if start else np.inf)]
-        trials += [charts_only.simplify(rival.found) for rival in rivals.values()]
-        best, *tidied = self.tally.run(trials, weights=(3, *[1] * len(rivals)))
-        rivals = {key: Rival(rivals[key].name, f) for key, f in zip(rivals, tidied, strict=True)}
-        return best_of([best, *tidied]), rivals
+        trials += [charts_only.simplify(baseline.found) for baseline in baselines.values()]
+        best, *tidied = self.tally.run(trials, weights=(3, *[1] * len(baselines)))
+        baselines = {
+            key: Baseline(baselines[key].name, f) for key, f in zip(baselines, tidied, strict=True)
+        }
+        return best_of([best, *tidied]), baselines
 
 
 def _held_by(space: Space, found: list[Found]) -> list[Found]:

@@ -7,18 +7,18 @@ import numpy as np
 
 from domain.engine import Engine, warm_up
 from domain.errors import InputError
-from domain.fixed_rules import ORDER_PREFIX, proportional
-from domain.policy import Policies, policy_of, rule_of
+from domain.model.system import System
 from domain.progress import Progress, silent
-from domain.rule import Rule
+from domain.rules.fixed_rules import ORDER_PREFIX, proportional
+from domain.rules.policy import Policies, policy_of, rule_of
+from domain.rules.rule import Rule
 from domain.search.auto import Auto
+from domain.search.baselines import Baseline
+from domain.search.evaluator import Evaluator, Found, best_of
 from domain.search.iea_pso import iea_pso
-from domain.search.rivals import Rival
 from domain.search.settings import DEFAULT_KNOTS, SearchSettings
 from domain.search.space import space_for
-from domain.search.tally import Found, Tally, best_of
 from domain.search.tuning import Tuner
-from domain.system import System
 
 # The default budget grows with the square of the parameters. Where simulations are cheap it is
 # larger, and where they are dear it stops at a minute or two of a core. Cost is counted in cells
@@ -68,7 +68,7 @@ def most_evaluations(system: System, settings: SearchSettings) -> int:
         return settings.evaluations
     if settings.optimizer == "iea-pso":
         return settings.iea_pso.evaluations
-    cells = len(system.timeline) * system.parts
+    cells = len(system.timeline) * system.element_count
     usual = np.clip(
         _FOR_A_PAIR_OF_PARAMETERS * _parameters(system, settings) ** 2, *_USUAL_EVALUATIONS
     )
@@ -85,22 +85,26 @@ def search(
     began = time.perf_counter()
     base = policy_of(start or proportional(system), system)
     random = np.random.default_rng(settings.seed)
-    rivals: dict[str, Rival] = {}
+    baselines: dict[str, Baseline] = {}
     with Engine(system, settings.threads) as engine:
-        tally = Tally(engine, most_evaluations(system, settings), progress)
+        tally = Evaluator(engine, most_evaluations(system, settings), progress)
         if settings.optimizer == "iea-pso":
             best = _iea_pso_runs(tally, settings, base, start is not None, random)
         else:
             auto = Auto(tally, Tuner(system, random), settings, base)
-            best, rivals = auto.run(keep_to_base=start is not None)
+            best, baselines = auto.run(keep_to_base=start is not None)
     progress(1.0, best.objective)
     if not system.network.groups and settings.optimizer == "auto":  # no curves: all are one rule
-        rivals = {key: Rival(key, best) for key in ("proportional", "space")}
-        rivals["fixed-order"] = Rival(ORDER_PREFIX, best)
-    all_faced = len(rivals) == 3 and all(np.isfinite(r.found.objective) for r in rivals.values())
+        baselines = {key: Baseline(key, best) for key in ("proportional", "space")}
+        baselines["fixed-order"] = Baseline(ORDER_PREFIX, best)
+    all_faced = len(baselines) == 3 and all(
+        np.isfinite(r.found.objective) for r in baselines.values()
+    )
     fixed_rules = {
-        key: HedgedRule(rule_of(rival.found.policy, system), rival.found.objective, rival.name)
-        for key, rival in rivals.items()
+        key: HedgedRule(
+            rule_of(baseline.found.policy, system), baseline.found.objective, baseline.name
+        )
+        for key, baseline in baselines.items()
         if all_faced and settings.hold is None
     }
     seconds = time.perf_counter() - began
@@ -125,7 +129,7 @@ def _parameters(system: System, settings: SearchSettings) -> int:
 
 
 def _iea_pso_runs(
-    tally: Tally,
+    tally: Evaluator,
     settings: SearchSettings,
     base: Policies,
     from_base: bool,

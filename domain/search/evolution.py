@@ -8,8 +8,8 @@ import numpy as np
 
 from domain.arrays import Floats
 from domain.engine.lanes import WIDTH
+from domain.search.evaluator import Moves
 from domain.search.space import Space
-from domain.search.tally import Moves
 
 # Generations at the starting size; there are more as the population shrinks. A small population
 # settles in the first valley it meets, so a small budget gives up generations before individuals.

@@ -3,8 +3,8 @@
 import numpy as np
 
 from domain.arrays import Floats
+from domain.search.evaluator import Moves
 from domain.search.settings import IeaPsoSettings
-from domain.search.tally import Moves
 
 
 def iea_pso(

@@ -7,10 +7,10 @@ from math import factorial
 import numpy as np
 
 from domain.arrays import Floats
-from domain.fixed_rules import ORDER_PREFIX, order_curve
-from domain.policy import Policies, with_knots
-from domain.search.tally import Found, Trial, objectives
-from domain.system import System
+from domain.model.system import System
+from domain.rules.fixed_rules import ORDER_PREFIX, order_curve
+from domain.rules.policy import Policies, with_knots
+from domain.search.evaluator import Found, Trial, objectives
 
 Order = tuple[int, ...]  # of every reservoir that is a member of some group
 
@@ -51,7 +51,7 @@ def _first_guess(system: System) -> Order:
     """Draw first on what refills fastest."""
     members = sorted({member for group in system.network.groups for member in group.members})
     inflow = system.by_chain(system.inflow.sum(axis=0), members)
-    room = system.by_chain(system.room.mean(axis=0), members)
+    room = system.by_chain(system.active_capacity.mean(axis=0), members)
     refill = np.divide(inflow, room, out=np.full(len(members), np.inf), where=room > 0)
     return tuple(members[n] for n in np.argsort(-refill, kind="stable"))
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from domain.arrays import Floats
 from domain.engine.lanes import WIDTH
+from domain.search.evaluator import Moves
 from domain.search.space import Space
-from domain.search.tally import Moves
 
 _STEP_POWERS = (-3.0, -0.3)  # of ten
 _CHANCES = np.array([1.0, 0.6, 0.4, 0.2])  # that a first, second, third and fourth parameter moves

@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from domain import limits
-from domain.documents import Document
+from domain.inputs import limits
+from domain.inputs.documents import Document
 
 Seed = Annotated[int, Field(ge=0, lt=2**63, description="The same seed gives the same result.")]
 Threads = Annotated[

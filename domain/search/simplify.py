@@ -10,12 +10,12 @@ import numpy as np
 
 from domain.arrays import Flags, Floats
 from domain.engine.state import EXCESS_CUT
-from domain.policy import Policies
+from domain.model.system import System
+from domain.rules.policy import Policies
 from domain.search import edits as plainer
 from domain.search.edits import Edit, Seasons
+from domain.search.evaluator import Found, Trial
 from domain.search.space import wanted_by_season
-from domain.search.tally import Found, Trial
-from domain.system import System
 
 ALLOWED_RISE = 0.00099  # of J, over all changes together
 

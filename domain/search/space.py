@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from domain.arrays import Flags, Floats, Ints
-from domain.policy import Policies, with_knots
-from domain.search.tally import Found, Moves, Trial, objectives
-from domain.system import System
+from domain.model.system import System
+from domain.rules.policy import Policies, with_knots
+from domain.search.evaluator import Found, Moves, Trial, objectives
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from domain.policy import Policies, stack
+from domain.model.system import System
+from domain.rules.policy import Policies, stack
+from domain.search.evaluator import Found, Trial, best_of, objectives
 from domain.search.evolution import evolve
 from domain.search.polish import polish
 from domain.search.space import Space, space_around
-from domain.search.tally import Found, Trial, best_of, objectives
-from domain.system import System
 
 _POLISH_SHARE = 0.35
 _MOST_SHAKEN = 12

@@ -1,8 +1,16 @@
-"""The kinds of study. A module here that defines `STUDY` gets a command and a job kind."""
+"""The kinds of study. Each in this list gets a command and a job kind."""
 
 from typing import Any
 
-from domain.discovery import offered_by
+from domain.studies import calibrate, compare, cross_validate, demand_yield, simulate, trade_off
 from domain.studies.base import Study
 
-STUDIES: dict[str, Study[Any]] = {study.kind: study for study in offered_by(__name__, "STUDY")}
+_ALL: list[Study[Any]] = [
+    calibrate.STUDY,
+    compare.STUDY,
+    cross_validate.STUDY,
+    demand_yield.STUDY,
+    simulate.STUDY,
+    trade_off.STUDY,
+]
+STUDIES = {study.kind: study for study in _ALL}

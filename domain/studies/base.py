@@ -7,15 +7,15 @@ from typing import Annotated, Any, ClassVar, Generic, Self, TypeVar
 from pydantic import ValidatorFunctionWrapHandler, WrapValidator
 
 from domain.arrays import Json
-from domain.documents import Document, Text
 from domain.errors import Fault, InputError, raise_if_any
-from domain.fixed_rules import fixed_rule, is_fixed_rule
+from domain.inputs.documents import Document, Text
+from domain.inputs.tables import TableSource, no_tables
+from domain.model.summary import describe
+from domain.model.system import System
 from domain.progress import Progress, portion, silent
-from domain.rule import Rule, rule_faults
-from domain.step_table import StepTable
-from domain.summary import describe
-from domain.system import System
-from domain.tables import TableSource, no_tables
+from domain.results.step_table import StepTable
+from domain.rules.fixed_rules import fixed_rule, is_fixed_rule
+from domain.rules.rule import Rule, rule_faults
 from domain.version import VERSION
 
 
@@ -32,6 +32,11 @@ class Options(Document):
     """A study's options. Each field is a key of the posted job and a flag of the command."""
 
     rule_fields: ClassVar[tuple[str, ...]] = ()  # those holding a RuleChoice, or a list of them
+    table_fields: ClassVar[tuple[str, ...]] = ()  # those holding a list of files or dataset ids
+
+    def datasets(self) -> list[str]:
+        """The tables that the study reads, beside the scenario's own."""
+        return []
 
     def with_rules(self, look_up: Callable[[str], Rule]) -> Self:
         """These options with each rule that is named by file or id replaced by its document."""
@@ -84,8 +89,8 @@ Chosen = TypeVar("Chosen", bound=Options)
 
 
 @dataclass(frozen=True)
-class Parts(Generic[Chosen]):
-    """A study made of independent parts, which may run in any order and on any worker."""
+class Tasks(Generic[Chosen]):
+    """A study made of independent tasks, which may run in any order and on any worker."""
 
     count: Callable[[System, Chosen], int]
     run: Callable[[System, Chosen, int, Context], Json]
@@ -97,7 +102,7 @@ class Study(Generic[Chosen]):
     kind: str
     summary: str
     options: type[Chosen]
-    method: Callable[[System, Chosen, Context], Outcome] | Parts[Chosen]
+    method: Callable[[System, Chosen, Context], Outcome] | Tasks[Chosen]
     # The most simulated steps that a run may take, summed over its candidates.
     work: Callable[[System, Chosen], float]
     # Raises InputError, quickly, if the options do not suit the system.
@@ -119,7 +124,7 @@ class Study(Generic[Chosen]):
 
     def run(self, system: System, options: Chosen, context: Context) -> Outcome:
         """The whole study in this process."""
-        if not isinstance(self.method, Parts):
+        if not isinstance(self.method, Tasks):
             return self._signed(system, options, self.method(system, options, context))
         count = self.method.count(system, options)
         share = 0.95 / count
@@ -133,17 +138,18 @@ class Study(Generic[Chosen]):
         self, system: System, options: Chosen, parts: list[Json], context: Context
     ) -> Outcome:
         """The outcome of a study whose parts have all been run."""
-        if not isinstance(self.method, Parts):
+        if not isinstance(self.method, Tasks):
             raise TypeError(f"a {self.kind} study has no parts")
         return self._signed(system, options, self.method.combine(system, options, parts, context))
 
     def _signed(self, system: System, options: Chosen, outcome: Outcome) -> Outcome:
+        stated = options.model_dump(mode="json", exclude={"threads"}, exclude_none=True)
         outcome.result.update(
             kind=self.kind,
             scenario=describe(system),
             scenario_hash=system.content_hash,
-            options=options.model_dump(mode="json", exclude={"threads"}, exclude_none=True),
-            seed=getattr(options, "seed", None),
+            options=stated,
+            seed=stated.get("seed"),
             version=VERSION,
             warnings=list(system.warnings),
             filled=list(system.filled),

@@ -6,7 +6,6 @@ from typing import Annotated, Any, ClassVar, Literal
 from pydantic import Field, model_validator
 
 from domain.arrays import Json
-from domain.documents import Text
 from domain.droughts.generator import (
     FEWEST_YEARS,
     default_years,
@@ -14,18 +13,19 @@ from domain.droughts.generator import (
     steps_a_year,
     why_not_learnt,
 )
-from domain.droughts.pulse import Pulse, pulse_at
-from domain.droughts.scores import score_by_trace, stress_table
 from domain.droughts.supplied import read_ensemble
-from domain.droughts.training import Ensemble, fresh, generated, held_back
+from domain.droughts.training import TrainingInflows, fresh, generated, held_back
 from domain.errors import Fault, InputError, raise_if_any
-from domain.rule import Rule
+from domain.inputs.documents import Text
+from domain.inputs.tables import TableSource
+from domain.model.system import System
+from domain.progress import Pulse, pulse_at
+from domain.results.scores import score_by_trace, stress_table
+from domain.rules.rule import Rule
 from domain.search.calibration import Calibration, check_settings, most_evaluations, search
 from domain.search.settings import SearchSettings
 from domain.studies.base import Context, Options, Outcome, RuleChoice, Study, chosen_rule
 from domain.studies.simulate import outcome_of
-from domain.system import System
-from domain.tables import TableSource
 
 Years = Annotated[
     int | None,
@@ -131,10 +131,10 @@ def calibrate(system: System, options: CalibrateOptions, context: Context) -> Ou
 
 def _ensembles(
     system: System, options: CalibrateOptions, tables: TableSource, pulse: Pulse
-) -> tuple[Ensemble, Ensemble | None]:
+) -> tuple[TrainingInflows, TrainingInflows | None]:
     """What the search sees, and any supplied traces that are kept from it."""
     if options.train == "record":
-        return Ensemble("record", system), None
+        return TrainingInflows("record", system), None
     if not options.ensemble:
         return generated(system, options.years, options.seed, pulse), None
     supplied = read_ensemble(system, options.ensemble, options.ensemble_unit, tables, pulse)

@@ -8,20 +8,21 @@ import numpy as np
 from pydantic import Field
 
 from domain.arrays import Json
-from domain.documents import Text
-from domain.droughts.pulse import pulse_at
-from domain.droughts.training import Ensemble
+from domain.droughts.training import TrainingInflows
 from domain.engine import Engine
 from domain.errors import InputError
-from domain.figures import figures, storage_rates
-from domain.fixed_rules import ORDER_PREFIX, fixed_rule, proportional
 from domain.foresight.methods import left_out, with_foresight
-from domain.policy import policy_of
-from domain.progress import Progress
-from domain.rule import Rule, group_ids
+from domain.inputs.documents import Text
+from domain.inputs.tables import TableSource
+from domain.model.system import System
+from domain.progress import Progress, pulse_at
+from domain.results.figures import figures, storage_rates
+from domain.rules.fixed_rules import ORDER_PREFIX, fixed_rule, proportional
+from domain.rules.policy import policy_of
+from domain.rules.rule import Rule, group_ids
 from domain.search.calibration import HedgedRule, hedge_fixed_rules, most_evaluations
+from domain.search.evaluator import Evaluator
 from domain.search.orders import MOST_ORDERS_SCORED, best_orders, order_name
-from domain.search.tally import Tally
 from domain.studies.base import Context, Outcome, RuleChoice, Study, chosen_rule
 from domain.studies.calibrate import (
     SearchOptions,
@@ -30,8 +31,6 @@ from domain.studies.calibrate import (
     search_figures,
     search_with,
 )
-from domain.system import System
-from domain.tables import TableSource
 
 _MOST_RULES = 20
 # What a scatter plot can show: steps for one group, and steps × members over all groups.
@@ -101,7 +100,7 @@ def compare(system: System, options: CompareOptions, context: Context) -> Outcom
     else:
         methods += left_out("The option 'foresight' was turned off.")
 
-    training = Ensemble("record", system).training(system, found.objective)
+    training = TrainingInflows("record", system).training(system, found.objective)
     pulse = pulse_at(context.progress, 1.0, found.objective)
     outcome = fitted_outcome(system, found.rule, training, pulse)
     plotted = {"calibrated": found.rule, "fixed-order": hedged["fixed-order"].rule}
@@ -138,7 +137,7 @@ def _best_unhedged_order(system: System, options: CompareOptions, progress: Prog
         system, no_hedging, 1, MOST_ORDERS_SCORED, np.random.default_rng(options.seed)
     )
     with Engine(system, options.threads) as engine:
-        [[order]] = Tally(engine, MOST_ORDERS_SCORED, progress).run([trial])
+        [[order]] = Evaluator(engine, MOST_ORDERS_SCORED, progress).run([trial])
     return order_name(system, order)
 
 

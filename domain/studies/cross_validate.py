@@ -9,14 +9,17 @@ from pydantic import Field
 from domain.arrays import Json
 from domain.droughts.folds import block_of_step, split, whole_years
 from domain.droughts.generator import FEWEST_YEARS, can_learn, why_not_learnt
-from domain.droughts.pulse import pulse_at, without_best
-from domain.droughts.scores import objective
-from domain.droughts.training import Ensemble, generated
+from domain.droughts.training import TrainingInflows, generated
 from domain.droughts.verdict import verdict
 from domain.errors import InputError
-from domain.rule import Rule
+from domain.inputs.tables import TableSource
+from domain.inputs.units import DAYS_A_YEAR
+from domain.model.system import System
+from domain.progress import pulse_at, without_best
+from domain.results.scores import objective
+from domain.rules.rule import Rule
 from domain.search.calibration import hedge_fixed_rules, most_evaluations
-from domain.studies.base import Context, Outcome, Parts, Study
+from domain.studies.base import Context, Outcome, Study, Tasks
 from domain.studies.calibrate import (
     SearchOptions,
     Years,
@@ -26,9 +29,6 @@ from domain.studies.calibrate import (
     generated_steps,
     search_with,
 )
-from domain.system import System
-from domain.tables import TableSource
-from domain.units import DAYS_A_YEAR
 
 _USUAL_FOLDS, _MOST_FOLDS = 5, 100
 # A fold's rule is only scored, and its last percent matters little beside the gaps between blocks.
@@ -55,12 +55,12 @@ class Fitted:
 
 def fit_methods(
     seen: System, options: CrossValidateOptions, context: Context, is_fold: bool = True
-) -> tuple[list[Fitted], Ensemble]:
+) -> tuple[list[Fitted], TrainingInflows]:
     """Every method's rule, and the generated years, from these steps alone."""
     context = Context(without_best(context.progress), context.tables)
     ensemble = generated(seen, options.years, options.seed, pulse_at(context.progress, 0.0))
     stages = [
-        (Ensemble("record", seen), context.portion(0.0, _SHARE_OF_THE_RECORD)),
+        (TrainingInflows("record", seen), context.portion(0.0, _SHARE_OF_THE_RECORD)),
         (ensemble, context.portion(_SHARE_OF_THE_RECORD, 1.0)),
     ]
     fitted = []
@@ -72,7 +72,7 @@ def fit_methods(
 
 
 def _search(
-    traces: Ensemble, options: SearchOptions, context: Context
+    traces: TrainingInflows, options: SearchOptions, context: Context
 ) -> Iterator[tuple[str, Rule, float]]:
     on_record = traces.source == "record"
     searched = 1.0 if options.hedges_fixed_rules else 0.5
@@ -87,7 +87,7 @@ def _search(
 def _for_a_fold(system: System, options: SearchOptions) -> SearchOptions:
     if options.evaluations or options.optimizer != "auto":
         return options
-    affordable = int(_CELLS_FOR_A_FOLD / (len(system.timeline) * system.parts))
+    affordable = int(_CELLS_FOR_A_FOLD / (len(system.timeline) * system.element_count))
     evaluations = min(most_evaluations(system, options), max(affordable, _FEWEST_EVALUATIONS))
     return options.model_copy(update={"evaluations": evaluations})
 
@@ -176,7 +176,7 @@ STUDY = Study(
     kind="cross-validate",
     summary="Score training on the record and on generated years against years held out.",
     options=CrossValidateOptions,
-    method=Parts(lambda system, options: _folds(system, options) + 1, _run, _combine),
+    method=Tasks(lambda system, options: _folds(system, options) + 1, _run, _combine),
     work=_work,
     check=_check,
 )

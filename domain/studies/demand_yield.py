@@ -2,16 +2,16 @@
 
 from pydantic import Field
 
-from domain import limits
-from domain.documents import Id
-from domain.droughts.firm_yield import MOST_SIMULATIONS, Measure, Met, Supply, largest_multiple
-from domain.droughts.scores import trace_of
 from domain.errors import Fault, InputError, listing, raise_if_any, suggestion
-from domain.figures import figures
+from domain.inputs import limits
+from domain.inputs.documents import Id
+from domain.inputs.tables import TableSource
+from domain.model.system import System
+from domain.results.figures import figures
+from domain.results.scores import trace_of
+from domain.search.firm_yield import MOST_SIMULATIONS, Measure, Met, Supply, largest_multiple
 from domain.studies.base import Context, Outcome, Study, chosen_rule
 from domain.studies.simulate import SimulateOptions, outcome_of
-from domain.system import System
-from domain.tables import TableSource
 
 
 class YieldOptions(SimulateOptions):

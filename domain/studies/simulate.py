@@ -5,12 +5,12 @@ from typing import ClassVar
 from pydantic import Field
 
 from domain.engine import Engine
-from domain.figures import figures
-from domain.policy import policy_of
-from domain.rule import Rule
-from domain.step_table import step_table
+from domain.model.system import System
+from domain.results.figures import figures
+from domain.results.step_table import step_table
+from domain.rules.policy import policy_of
+from domain.rules.rule import Rule
 from domain.studies.base import Context, Options, Outcome, RuleChoice, Study, chosen_rule
-from domain.system import System
 
 
 class SimulateOptions(Options):

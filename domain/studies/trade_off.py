@@ -6,18 +6,18 @@ import numpy as np
 from pydantic import Field
 
 from domain.arrays import Json
-from domain.droughts.pulse import pulse_at, without_best
-from domain.droughts.scores import score, trace_of
-from domain.droughts.training import Ensemble
+from domain.droughts.training import TrainingInflows
 from domain.engine import Engine
-from domain.figures import figures
-from domain.fixed_rules import proportional
-from domain.policy import Policies, policy_of
-from domain.rule import Rule
+from domain.model.system import System
+from domain.progress import pulse_at, without_best
+from domain.results.figures import figures
+from domain.results.scores import score, trace_of
+from domain.rules.fixed_rules import proportional
+from domain.rules.policy import Policies, policy_of
+from domain.rules.rule import Rule
 from domain.search.calibration import most_evaluations
-from domain.studies.base import Context, Outcome, Parts, Study
+from domain.studies.base import Context, Outcome, Study, Tasks
 from domain.studies.calibrate import SearchOptions, check_search, fitted_outcome, search_with
-from domain.system import System
 
 # The weights searched, as multiples of the usual price of spill.
 _LOWEST, _HIGHEST = 0.1, 30.0
@@ -90,7 +90,7 @@ def _combine(
 ) -> Outcome:
     points = [{"number": n} | point for n, point in enumerate(non_dominated(parts), 1)]
     chosen = min(points, key=lambda point: point["objective"])
-    training = Ensemble("record", system).training(system, chosen["objective"])
+    training = TrainingInflows("record", system).training(system, chosen["objective"])
     rule = Rule.model_validate(chosen["rule"])
     outcome = fitted_outcome(system, rule, training, pulse_at(context.progress, 0.0))
     outcome.result["trade_off"] = {
@@ -109,7 +109,7 @@ STUDY = Study(
     kind="trade-off",
     summary="Find the rules that trade shortage against spill, none worse than another in both.",
     options=TradeOffOptions,
-    method=Parts(lambda system, options: options.points, _run, _combine),
+    method=Tasks(lambda system, options: options.points, _run, _combine),
     work=_work,
     check=check_search,
 )

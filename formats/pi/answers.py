@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 from domain.dispatch.answers import Dispatch, Outlook, ReservoirOutlook, TotalOutlook
-from domain.timeline import ONE_DAY
+from domain.inputs.timeline import ONE_DAY
 from formats.pi.series import Kind, PiFile, PiSeries
 
 TOTAL = "*"  # the location of all reservoirs or demands together

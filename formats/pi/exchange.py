@@ -10,9 +10,9 @@ from domain.dispatch.answers import Covering, Dispatch, Outlook
 from domain.dispatch.outlook import outlook
 from domain.dispatch.releases import dispatch
 from domain.dispatch.requests import MOST_MONTHS, MOST_STEPS, DispatchRequest, OutlookRequest
-from domain.documents import Day, Document, Text, parse
-from domain.rule import Rule
-from domain.system import System
+from domain.inputs.documents import Day, Document, Text, parse
+from domain.model.system import System
+from domain.rules.rule import Rule
 from formats.outputs import json_bytes
 from formats.pi.answers import as_pi
 from formats.pi.reading import is_pi_json, is_xml, read_pi_json, read_pi_xml

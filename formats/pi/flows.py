@@ -7,8 +7,8 @@ import numpy as np
 from domain.arrays import Floats
 from domain.dispatch.inputs import size_in, within_range
 from domain.errors import InputError
-from domain.scenario import Scenario
-from domain.units import SECONDS_A_DAY
+from domain.inputs.scenario import Scenario
+from domain.inputs.units import SECONDS_A_DAY
 from formats.pi.series import PiSeries, Times, clock
 
 _SECOND = np.timedelta64(1, "s")

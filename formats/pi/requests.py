@@ -11,12 +11,12 @@ from domain.dispatch.answers import Note
 from domain.dispatch.ensembles import check_size, outlook_horizon
 from domain.dispatch.periods import dispatch_horizon, months_ahead
 from domain.dispatch.requests import MOST_MONTHS, OutlookRequest
-from domain.documents import parse
 from domain.errors import Fault, InputError, listing, raise_if_any
-from domain.scenario import Reservoir
-from domain.system import System
-from domain.timeline import ONE_DAY, Timeline, as_day
-from domain.units import find_unit, unit_of
+from domain.inputs.documents import parse
+from domain.inputs.scenario import Reservoir
+from domain.inputs.timeline import ONE_DAY, Timeline, as_day
+from domain.inputs.units import find_unit, unit_of
+from domain.model.system import System
 from formats.pi.flows import flow_of
 from formats.pi.series import PiFile, PiSeries, Times, clock
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from formats.report.blocks import Section
+from formats.report.reported_run import ReportedRun
 from formats.report.sections import (
     comparison,
     cross_validation,
@@ -21,11 +22,10 @@ from formats.report.sections import (
     trade_off,
     unseen,
 )
-from formats.report.subject import Subject
 from formats.report.words import counted, full_date
 
 # Each gives None where the result has nothing for it.
-_SECTIONS: tuple[Callable[[Subject], Section | None], ...] = (
+_SECTIONS: tuple[Callable[[ReportedRun], Section | None], ...] = (
     finding.section,
     network.section,
     cross_validation.section,
@@ -53,16 +53,16 @@ _TITLES = {
 }
 
 
-def contents(subject: Subject) -> list[Section]:
+def contents(subject: ReportedRun) -> list[Section]:
     return [section for make in _SECTIONS if (section := make(subject))]
 
 
-def title_of(subject: Subject) -> str:
+def title_of(subject: ReportedRun) -> str:
     kind: str = subject.result["kind"]
     return _TITLES.get(kind, kind)
 
 
-def subtitle(subject: Subject) -> str:
+def subtitle(subject: ReportedRun) -> str:
     time = subject.scenario["time"]
     period = f"{full_date(time['start'])} to {full_date(time['end'])}"
     steps = counted(subject.scenario["steps"], "step")

@@ -2,7 +2,7 @@
 
 from domain.arrays import Json
 from formats.report.charts import SECTOR_COLOURS
-from formats.report.subject import Subject
+from formats.report.reported_run import ReportedRun
 from formats.report.words import clipped, number
 
 _WIDTH, _TOP, _BOX, _DEMAND_BOX = 720, 26, 225, 235
@@ -10,7 +10,7 @@ _LANE, _ALL_LANES = 30, 130
 _LABEL_WIDTH = 25  # in Latin letters
 
 
-def drawing(subject: Subject) -> Json:
+def drawing(subject: ReportedRun) -> Json:
     reservoirs, demands = subject.reservoirs, subject.demands
     edges = [(key, r["downstream"], "river") for key, r in reservoirs.items() if r["downstream"]]
     edges += [(t["from"], t["to"], "transfer") for t in subject.scenario["transfers"]]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from formats.report.subject import Subject
+from formats.report.reported_run import ReportedRun
 from formats.report.words import month_and_year
 
 _YEAR = np.timedelta64(365, "D")
@@ -26,7 +26,7 @@ class Drought:
         return f"{month_and_year(self.start)} to {month_and_year(last)}"
 
 
-def worst_drought(subject: Subject) -> Drought | None:
+def worst_drought(subject: ReportedRun) -> Drought | None:
     """None where the period is too short for any of its years to stand out."""
     if not subject.steps or subject.scenario["years"] < _FEWEST_YEARS:
         return None

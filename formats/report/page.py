@@ -10,14 +10,14 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from domain.arrays import Json
-from domain.step_table import StepTable
+from domain.results.step_table import StepTable
 from formats.report.contents import contents, subtitle, title_of
-from formats.report.subject import Subject
+from formats.report.reported_run import ReportedRun
 from formats.report.words import score
 
 
 def render_report(result: Json, steps: StepTable | None) -> str:
-    subject = Subject(result, steps)
+    subject = ReportedRun(result, steps)
     return _template().render(
         name=subject.scenario["name"],
         title=title_of(subject),

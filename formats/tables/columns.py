@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from domain.arrays import Floats
-from domain.tables import Decimal, Reading, Separator, plain_name
+from domain.inputs.tables import Decimal, Reading, Separator, plain_name
 from formats.tables.grid import Grid
 from formats.tables.header import Header
 from formats.tables.limits import refusal

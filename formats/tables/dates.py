@@ -9,7 +9,7 @@ from typing import get_args
 import numpy as np
 
 from domain.arrays import Days, Flags, Ints
-from domain.tables import DateOrder
+from domain.inputs.tables import DateOrder
 from formats.tables.limits import refusal
 from formats.tables.periods import evenness
 from formats.tables.stamps import NO_TIME, Stamp, stamp_of, year_of

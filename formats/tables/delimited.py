@@ -8,7 +8,7 @@ from itertools import chain, islice, repeat, zip_longest
 import numpy as np
 
 from domain.arrays import Ints
-from domain.tables import Separator
+from domain.inputs.tables import Separator
 from formats.tables import limits
 from formats.tables.aligned import aligned_rows, is_data, tokens_in
 from formats.tables.grid import JOINT, Grid, Part, is_comment

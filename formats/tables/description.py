@@ -3,8 +3,8 @@
 import numpy as np
 
 from domain.arrays import Floats, Json
-from domain.gaps import runs
-from domain.tables import Record, Table
+from domain.inputs.gaps import runs
+from domain.inputs.tables import Record, Table
 
 _MOST_GAPS = 20
 

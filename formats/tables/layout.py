@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from domain.errors import suggestion
-from domain.tables import Reading, plain_name
+from domain.inputs.tables import Reading, plain_name
 from formats.tables.across import months_across
 from formats.tables.grid import Grid, Rows, is_comment
 from formats.tables.header import header_above

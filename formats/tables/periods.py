@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from domain.arrays import Days, Flags, Floats, Ints
-from domain.tables import Readings
-from domain.timeline import ONE_DAY, RecordStep, days_in_month, month_index, period_edges
+from domain.inputs.tables import Readings
+from domain.inputs.timeline import ONE_DAY, RecordStep, days_in_month, month_index, period_edges
 from formats.tables import limits
 from formats.tables.limits import check_limit, refusal
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from domain.arrays import Json
 from domain.errors import InputError, listing
-from domain.tables import Reading, Table
+from domain.inputs.tables import Reading, Table
 from formats.tables import limits
 from formats.tables.delimited import grid_of_text
 from formats.tables.grid import Grid

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from domain.arrays import Floats, Ints, Json
-from domain.gaps import without_sentinels
-from domain.tables import Reading, Record, Table
-from domain.timeline import RecordStep
+from domain.inputs.gaps import without_sentinels
+from domain.inputs.tables import Reading, Record, Table
+from domain.inputs.timeline import RecordStep
 from formats.tables import limits
 from formats.tables.columns import Columns, read_columns
 from formats.tables.dates import Times

@@ -6,7 +6,7 @@ import numpy as np
 
 from domain.arrays import Ints
 from domain.errors import suggestion
-from domain.tables import Reading, plain_name
+from domain.inputs.tables import Reading, plain_name
 from formats.tables import limits
 from formats.tables.columns import HOLDS_TEXT, NAMES_ROWS, Columns
 from formats.tables.grid import Grid, ranked

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from domain.arrays import Flags, Ints
-from domain.tables import DateOrder, Reading
+from domain.inputs.tables import DateOrder, Reading
 from formats.tables.across import Across, days_across
 from formats.tables.dates import Times, read_dates
 from formats.tables.grid import Grid, ranked

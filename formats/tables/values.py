@@ -9,7 +9,7 @@ from itertools import chain
 import numpy as np
 
 from domain.arrays import Floats
-from domain.tables import Decimal
+from domain.inputs.tables import Decimal
 from formats.tables.grid import JOINT, Part
 
 _GAP = re.compile(

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from domain.units import find_unit
+from domain.inputs.units import find_unit
 
 
 def _fold(text: str) -> str:

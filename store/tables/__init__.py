@@ -1,7 +1,7 @@
-"""The tables. Every module here is imported, so a new one needs only its migration."""
+"""The tables. A module must be listed here for `METADATA` to know its tables."""
 
-from domain.discovery import offered_by
+from store.tables import access, dispatching, inputs, jobs, rules
 from store.tables.base import Base
 
-offered_by(__name__, "Base")
+MODULES = [access, dispatching, inputs, jobs, rules]
 METADATA = Base.metadata

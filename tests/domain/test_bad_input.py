@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from domain.assembly import build_system
 from domain.errors import InputError
-from domain.fixed_rules import fixed_rule, proportional
-from domain.rule import parse_rule
+from domain.model.assembly import build_system
+from domain.rules.fixed_rules import fixed_rule, proportional
+from domain.rules.rule import parse_rule
 from domain.studies.simulate import outcome_of
 from tests.networks import random_scenario
 from tests.support import daily, demand, rate, scenario

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from cli.summaries import print_result
-from domain.assembly import build_system
-from domain.documents import parse
 from domain.errors import InputError
-from domain.fixed_rules import fixed_rule
-from domain.rule import Rule
+from domain.inputs.documents import parse
+from domain.model.assembly import build_system
+from domain.rules.fixed_rules import fixed_rule
+from domain.rules.rule import Rule
 from domain.studies import STUDIES
 from domain.studies.base import Context
 from formats.files import load_system

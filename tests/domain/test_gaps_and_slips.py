@@ -2,8 +2,8 @@
 
 import pytest
 
-from domain.assembly import build_system
 from domain.errors import InputError
+from domain.model.assembly import build_system
 from formats.tables import read_table
 from tests.support import daily, demand, rate, scenario
 
@@ -89,7 +89,7 @@ def evaporation(unit, area):
         (evaporation("mm", 1e5), 1, "mean depth"),
     ],
 )
-def test_slips(fields, amount, words):
+def test_warnings(fields, amount, words):
     reservoir = {"id": "a", "capacity": 100, "inflow": rate(1)} | fields
     warnings = build_system(scenario([reservoir], [demand("d", amount, "a")], time=YEAR)).warnings
     assert [words in warning for warning in warnings] == ([True] if words else [])

@@ -4,9 +4,9 @@ from datetime import date
 
 import pytest
 
-from domain.assembly import build_system
-from domain.timeline import QUARTERS, timeline_between
-from domain.units import find_unit
+from domain.inputs.timeline import QUARTERS, timeline_between
+from domain.inputs.units import find_unit
+from domain.model.assembly import build_system
 from tests.support import scenario
 
 WET_AND_DRY = [[11, 12, 1, 2], [3, 4, 5, 6, 7, 8, 9, 10]]

@@ -8,7 +8,7 @@ import lxml.html
 import numpy as np
 import openpyxl
 
-from domain.assembly import build_system
+from domain.model.assembly import build_system
 from domain.studies import STUDIES
 from domain.studies.base import Context, Outcome
 from formats.files import load_system

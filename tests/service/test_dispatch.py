@@ -6,9 +6,9 @@ import uuid
 
 import pytest
 
-from domain.assembly import build_system
-from domain.documents import parse
-from domain.rule import Rule
+from domain.inputs.documents import parse
+from domain.model.assembly import build_system
+from domain.rules.rule import Rule
 from domain.version import VERSION
 from formats.pi.reading import read_pi_json, read_pi_xml
 from formats.pi.writing import pi_xml

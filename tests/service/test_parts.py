@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from domain.documents import parse
+from domain.inputs.documents import parse
 from domain.studies import STUDIES
 from domain.studies.base import Context
 from formats.files import load_system

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from domain.arrays import Json
-from domain.fixed_rules import ORDER_PREFIX
+from domain.rules.fixed_rules import ORDER_PREFIX
 from formats.report.blocks import Block, Column, Key, Notice, Ranking, Section, Table, table_of
 from formats.report.charts import BLUE, GREEN, GREY, ORANGE, PURPLE
+from formats.report.reported_run import ReportedRun
 from formats.report.sections import members, performance
 from formats.report.sections.verdict import FIXED_RULES
-from formats.report.subject import Subject
 
 _FAMILIES = {
     "Calibrated": BLUE,
@@ -21,7 +21,7 @@ _FAMILIES = {
 _METHOD = {"label": Column("Method", "text")}
 
 
-def section(subject: Subject) -> Section | None:
+def section(subject: ReportedRun) -> Section | None:
     methods = list(subject.methods.values())
     if not methods:
         return None
@@ -41,7 +41,7 @@ def section(subject: Subject) -> Section | None:
     return Section("The comparison", blocks)
 
 
-def _remarks(subject: Subject) -> Iterator[str]:
+def _remarks(subject: ReportedRun) -> Iterator[str]:
     order = (subject.methods["fixed-order"].get("curves") or "").removeprefix(ORDER_PREFIX)
     if order and all(key in subject.reservoirs for key in order.split(",")):
         names = ", then ".join(subject.reservoir_names(order.split(",")))
@@ -69,7 +69,7 @@ def _ranking(methods: list[Json]) -> Ranking:
     )
 
 
-def _system_tables(subject: Subject, methods: list[Json]) -> list[Table]:
+def _system_tables(subject: ReportedRun, methods: list[Json]) -> list[Table]:
     records = [
         performance.flat(method)
         | {
@@ -92,7 +92,7 @@ def _system_tables(subject: Subject, methods: list[Json]) -> list[Table]:
     return [replace(table, stressed=[0]) for table in tables]
 
 
-def _part_tables(subject: Subject, methods: list[Json]) -> Iterator[Table]:
+def _part_tables(subject: ReportedRun, methods: list[Json]) -> Iterator[Table]:
     def by_method(parts: str, named: dict[str, Json]) -> list[Json]:
         rows = [
             [row | {"label": method["label"]} for row in performance.named(method[parts], named)]
@@ -113,7 +113,7 @@ def _part_tables(subject: Subject, methods: list[Json]) -> Iterator[Table]:
         yield _members(subject, methods)
 
 
-def _members(subject: Subject, methods: list[Json]) -> Table:
+def _members(subject: ReportedRun, methods: list[Json]) -> Table:
     return Table(
         "Compared members",
         "Each member's part in its group under each method.",

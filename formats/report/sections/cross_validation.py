@@ -5,7 +5,7 @@ from dataclasses import replace
 from domain.arrays import Json
 from formats.report.blocks import Block, Column, Headline, Key, Ranking, Section, Table, table_of
 from formats.report.charts import BLUE, GREY
-from formats.report.subject import Subject
+from formats.report.reported_run import ReportedRun
 from formats.report.words import MEANING_OF_J, counted, month_and_year, score
 
 _MOST_SIDE_BY_SIDE = 7
@@ -15,7 +15,7 @@ _SCORES = {
 }
 
 
-def lead(subject: Subject) -> list[Block]:
+def lead(subject: ReportedRun) -> list[Block]:
     validation = subject.result["cross_validation"]
     methods = {method["id"]: method for method in validation["methods"]}
     best, fitted = methods[validation["recommended"]], methods["record"]
@@ -34,7 +34,7 @@ def _inline(method: Json) -> str:
     return str(method["label"][0].lower() + method["label"][1:])
 
 
-def section(subject: Subject) -> Section | None:
+def section(subject: ReportedRun) -> Section | None:
     validation = subject.result.get("cross_validation")
     if not validation:
         return None

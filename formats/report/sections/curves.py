@@ -7,14 +7,14 @@ import numpy as np
 from domain.arrays import Floats, Json
 from formats.report.blocks import MOST_ROWS, Block, Cell, Chart, Column, Figure, Key, Section, Table
 from formats.report.charts import PALETTE, axis, joined_dots
-from formats.report.subject import Subject
+from formats.report.reported_run import ReportedRun
 from formats.report.words import listed
 
 MOST_GROUPS_SHOWN = 4
 _MOST_SIDE_BY_SIDE = 4
 
 
-def section(subject: Subject) -> Section | None:
+def section(subject: ReportedRun) -> Section | None:
     groups = subject.scenario["groups"]
     if "rule" not in subject.result or not groups:
         return None
@@ -40,7 +40,7 @@ def section(subject: Subject) -> Section | None:
     return Section("Who supplies: the balancing curves", blocks)
 
 
-def _volumes(subject: Subject, group: Json) -> dict[str, Floats]:
+def _volumes(subject: ReportedRun, group: Json) -> dict[str, Floats]:
     """By season, [knot, member]. A rule may list the members in any order."""
     balancing = next(
         each
@@ -65,7 +65,7 @@ def _slopes(volumes: Floats) -> list[list[Cell]]:
     ]
 
 
-def _figure(subject: Subject, group: Json, by_season: dict[str, Floats]) -> Figure:
+def _figure(subject: ReportedRun, group: Json, by_season: dict[str, Floats]) -> Figure:
     names, unit = subject.member_names(group), subject.unit
     room = np.max([volumes[-1] for volumes in by_season.values()], axis=0)
     shown = sorted(np.argsort(-room, kind="stable")[: len(PALETTE)].tolist())
@@ -98,7 +98,7 @@ _NOTE = (
 )
 
 
-def _side_by_side(subject: Subject, group: Json, by_season: dict[str, Floats]) -> Table:
+def _side_by_side(subject: ReportedRun, group: Json, by_season: dict[str, Floats]) -> Table:
     names, unit = subject.member_names(group), subject.unit
     return Table(
         "Balancing curves",
@@ -121,7 +121,7 @@ def _side_by_side(subject: Subject, group: Json, by_season: dict[str, Floats]) -
     )
 
 
-def _every_knot(subject: Subject, volumes_by_group: list[dict[str, Floats]]) -> Table:
+def _every_knot(subject: ReportedRun, volumes_by_group: list[dict[str, Floats]]) -> Table:
     rows: list[list[Cell]] = []
     groups = zip(subject.scenario["groups"], volumes_by_group, strict=True)
     for position, (group, by_season) in enumerate(groups, 1):

@@ -5,14 +5,14 @@ from dataclasses import replace
 from domain.arrays import Json
 from formats.report.blocks import Block, Chart, Column, Figure, Key, Section, Table
 from formats.report.charts import BLUE, ORANGE, axis, bars, joined_dots, literal
-from formats.report.subject import Subject
+from formats.report.reported_run import ReportedRun
 from formats.report.words import against, counted, listed
 
 _SIDES = {"record": ORANGE, "ensemble": BLUE}
 _MOST_PAIRS_SHOWN = 15
 
 
-def section(subject: Subject) -> Section | None:
+def section(subject: ReportedRun) -> Section | None:
     ensemble = subject.result.get("ensemble")
     if not ensemble:
         return None
@@ -45,7 +45,7 @@ def _account(ensemble: Json) -> str:
     return text
 
 
-def _annual(subject: Subject, sites: list[tuple[str, Json]], words: dict[str, str]) -> Table:
+def _annual(subject: ReportedRun, sites: list[tuple[str, Json]], words: dict[str, str]) -> Table:
     statistics = {
         "annual_mean": Column("Mean", unit=subject.yearly),
         "annual_sd": Column("Spread", unit=subject.yearly),
@@ -68,7 +68,7 @@ def _annual(subject: Subject, sites: list[tuple[str, Json]], words: dict[str, st
     )
 
 
-def _seasonal_charts(subject: Subject, ensemble: Json, words: dict[str, str]) -> list[Chart]:
+def _seasonal_charts(subject: ReportedRun, ensemble: Json, words: dict[str, str]) -> list[Chart]:
     seasons = [literal(season) for season in ensemble["seasons"]]
     layout = {"xaxis": axis("Season", type="category"), "yaxis": axis(f"Inflow ({subject.unit})")}
     return [
@@ -83,7 +83,7 @@ def _seasonal_charts(subject: Subject, ensemble: Json, words: dict[str, str]) ->
 
 
 def _seasonal(
-    subject: Subject, seasons: list[str], sites: list[tuple[str, Json]], words: dict[str, str]
+    subject: ReportedRun, seasons: list[str], sites: list[tuple[str, Json]], words: dict[str, str]
 ) -> Table:
     keys = {"seasonal_mean": "Mean", "seasonal_sd": "Spread"}
     figures = [Column(f"{h}, {words[s]}", unit=subject.unit) for h in keys.values() for s in _SIDES]
@@ -100,7 +100,7 @@ def _seasonal(
     )
 
 
-def _correlations(subject: Subject, pairs: list[Json], words: dict[str, str]) -> list[Table]:
+def _correlations(subject: ReportedRun, pairs: list[Json], words: dict[str, str]) -> list[Table]:
     table = Table(
         "Inflow correlations",
         "The correlation of annual inflow between sites.",
@@ -116,7 +116,7 @@ def _correlations(subject: Subject, pairs: list[Json], words: dict[str, str]) ->
 
 
 def _droughts(
-    subject: Subject, droughts: Json, words: dict[str, str], legend: list[Key]
+    subject: ReportedRun, droughts: Json, words: dict[str, str], legend: list[Key]
 ) -> list[Block]:
     lengths, driest, longest = droughts["lengths"], droughts["driest"], droughts["longest"]
     text = (

@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterator
 
 from formats.report.blocks import Block, Headline, Notice, Section, percent
 from formats.report.drought import worst_drought
+from formats.report.reported_run import ReportedRun
 from formats.report.sections import cross_validation, firm_yield, trade_off, unseen, verdict
-from formats.report.subject import Subject
 from formats.report.words import MEANING_OF_J, brief_percent, counted, listed, score
 
 # By the key of the result that they speak of.
-_LEADS: dict[str, Callable[[Subject], list[Block]]] = {
+_LEADS: dict[str, Callable[[ReportedRun], list[Block]]] = {
     "methods": verdict.lead,
     "cross_validation": cross_validation.lead,
     "trade_off": trade_off.lead,
@@ -21,7 +21,7 @@ _IN_SAMPLE = (
 )
 
 
-def section(subject: Subject) -> Section:
+def section(subject: ReportedRun) -> Section:
     result = subject.result
     lead = next((lead(subject) for key, lead in _LEADS.items() if result.get(key)), None)
     if lead is None:
@@ -33,7 +33,7 @@ def section(subject: Subject) -> Section:
     return Section("Finding", [*blocks, *_notices(subject)])
 
 
-def _outcome(subject: Subject) -> str:
+def _outcome(subject: ReportedRun) -> str:
     system, years = subject.result["system"], subject.scenario["years"]
     over = f"over the {years:,.0f} years" if years >= 2 else "over the period"
     spill = f"{percent(system['spill_ratio'])} of the inflow spills"
@@ -44,7 +44,7 @@ def _outcome(subject: Subject) -> str:
     return f"{opening} {subject.rule_name} supplies {share} the water demanded {over}, and {spill}."
 
 
-def _headline(subject: Subject) -> Headline:
+def _headline(subject: ReportedRun) -> Headline:
     result, system = subject.result, subject.result["system"]
     figures = [(score(result["objective"]), "objective J; lower is better")]
     if system["mean_annual_demand"]:
@@ -56,7 +56,7 @@ def _headline(subject: Subject) -> Headline:
     )
 
 
-def _cuts(subject: Subject) -> list[str]:
+def _cuts(subject: ReportedRun) -> list[str]:
     if not subject.result["system"]["shortage_rate"]:
         return []
     demands = subject.result["demands"]
@@ -79,7 +79,7 @@ def _cuts(subject: Subject) -> list[str]:
     return [text]
 
 
-def _notices(subject: Subject) -> Iterator[Notice]:
+def _notices(subject: ReportedRun) -> Iterator[Notice]:
     result, training = subject.result, subject.result.get("training")
     if training["in_sample"] if training else "evaluations" in result:
         yield Notice("This score is in-sample.", _IN_SAMPLE)

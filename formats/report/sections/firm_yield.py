@@ -14,14 +14,14 @@ from formats.report.blocks import (
     table_of,
 )
 from formats.report.charts import BLUE, GREY, ORANGE, axis, dots, joined_dots
+from formats.report.reported_run import ReportedRun
 from formats.report.sections import performance
-from formats.report.subject import Subject
 from formats.report.words import brief_percent, listed, number
 
 _MEASURES = {"step": "the steps", "year": "the years", "volume": "the volume"}
 
 
-def lead(subject: Subject) -> list[Block]:
+def lead(subject: ReportedRun) -> list[Block]:
     found = subject.result["yield"]
     multiple, names = found["multiple"], _names(subject, found)
     terms = f"{brief_percent(found['reliability'])} reliability by {found['measure']}"
@@ -44,13 +44,13 @@ def lead(subject: Subject) -> list[Block]:
     return [text, Headline(figures)]
 
 
-def _names(subject: Subject, found: Json) -> str:
+def _names(subject: ReportedRun, found: Json) -> str:
     if len(found["demands"]) == len(subject.demands) > 1:
         return "all the demands together"
     return listed([subject.demands[key]["name"] for key in found["demands"]])
 
 
-def section(subject: Subject) -> Section | None:
+def section(subject: ReportedRun) -> Section | None:
     found = subject.result.get("yield")
     if not found:
         return None
@@ -92,7 +92,7 @@ def section(subject: Subject) -> Section | None:
     return Section("The yield", [text, _figure(subject, found), curve, at_yield])
 
 
-def _figure(subject: Subject, found: Json) -> Figure:
+def _figure(subject: ReportedRun, found: Json) -> Figure:
     amounts = [point["multiple"] * found["mean_annual_demand"] for point in found["curve"]]
     traces = [
         joined_dots("Reliability", amounts, [p["reliability"] for p in found["curve"]], BLUE),

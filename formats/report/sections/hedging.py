@@ -14,14 +14,14 @@ from formats.report.charts import (
     line,
     share_axis,
 )
-from formats.report.subject import Subject
+from formats.report.reported_run import ReportedRun
 from formats.report.words import brief_percent, listed
 
 _MOST_CHARTS = 12
 _TITLE = "How much: the hedging charts"
 
 
-def section(subject: Subject) -> Section | None:
+def section(subject: ReportedRun) -> Section | None:
     if "rule" not in subject.result or not subject.demands:
         return None
     hedged = hedged_demands(subject)
@@ -53,7 +53,7 @@ def section(subject: Subject) -> Section | None:
     return Section(_TITLE, blocks)
 
 
-def hedged_demands(subject: Subject) -> dict[str, Json]:
+def hedged_demands(subject: ReportedRun) -> dict[str, Json]:
     """The charts, by season, of each demand that the rule would cut before its water is gone."""
     charts = subject.result["rule"].get("hedging", {})
     return {
@@ -63,7 +63,7 @@ def hedged_demands(subject: Subject) -> dict[str, Json]:
     }
 
 
-def _chart(subject: Subject, key: str, lines: Json) -> Chart:
+def _chart(subject: ReportedRun, key: str, lines: Json) -> Chart:
     demand = subject.demands[key]
     season_of = {m: s["id"] for s in subject.scenario["seasons"] for m in s["months"]}
     by_month = [lines[season_of[month]] for month in [*range(1, 13), 12]]
@@ -85,7 +85,7 @@ def _chart(subject: Subject, key: str, lines: Json) -> Chart:
     return Chart(title, traces, layout, height=175)
 
 
-def _table(subject: Subject, hedged: dict[str, Json]) -> Table:
+def _table(subject: ReportedRun, hedged: dict[str, Json]) -> Table:
     caption = "The hedging lines, as the fullness of each demand's reach."
     names = {key: subject.demands[key]["name"] for key in hedged}
     if len(subject.seasons) <= 4:

@@ -15,7 +15,7 @@ from formats.report.charts import (
     outline,
 )
 from formats.report.drought import Drought, worst_drought
-from formats.report.subject import Subject
+from formats.report.reported_run import ReportedRun
 from formats.report.words import month_and_year
 
 _MOST_RESERVOIRS_DRAWN = 12
@@ -25,7 +25,7 @@ _STORAGE_KEYS = [Key("Storage", NAVY), Key("Limit", GREY, "dash")]
 _DROUGHT_KEY = Key("Worst twelve months", PALE_RED, "area")
 
 
-def section(subject: Subject) -> Section | None:
+def section(subject: ReportedRun) -> Section | None:
     if not subject.steps:
         return None
     drought = worst_drought(subject)
@@ -37,7 +37,7 @@ def section(subject: Subject) -> Section | None:
     return Section("Storage and shortage through time", [*blocks, _years(subject)])
 
 
-def _account(subject: Subject, drought: Drought | None) -> str:
+def _account(subject: ReportedRun, drought: Drought | None) -> str:
     storage = subject.total("storage", subject.reservoirs)
     lowest = int(storage.argmin())
     last_day = _ends(subject)[lowest] - np.timedelta64(1, "D")
@@ -54,7 +54,7 @@ def _account(subject: Subject, drought: Drought | None) -> str:
     )
 
 
-def _whole_record(subject: Subject, drought: Drought | None) -> Figure:
+def _whole_record(subject: ReportedRun, drought: Drought | None) -> Figure:
     assert subject.steps
     time = _time_axis(subject.steps.dates[0], _ends(subject)[-1], drought)
     if not drought or subject.scenario["years"] <= _FEW_YEARS:
@@ -74,7 +74,7 @@ def _whole_record(subject: Subject, drought: Drought | None) -> Figure:
     return Figure(caption, charts, [*_STORAGE_KEYS, _DROUGHT_KEY, *keys])
 
 
-def _close_up(subject: Subject, drought: Drought) -> Figure:
+def _close_up(subject: ReportedRun, drought: Drought) -> Figure:
     assert subject.steps
     dates = subject.steps.dates
     first, past = np.searchsorted(dates, [drought.start - _AROUND, drought.end + _AROUND])
@@ -83,7 +83,7 @@ def _close_up(subject: Subject, drought: Drought) -> Figure:
     return _step_by_step(subject, caption, slice(first, past), time)
 
 
-def _step_by_step(subject: Subject, caption: str, steps: slice, time: Json) -> Figure:
+def _step_by_step(subject: ReportedRun, caption: str, steps: slice, time: Json) -> Figure:
     assert subject.steps
     edges = np.r_[subject.steps.dates[steps], _ends(subject)[steps][-1]]
     charts = [_storage(subject, "", list(subject.reservoirs), steps, time)]
@@ -101,7 +101,7 @@ def _step_by_step(subject: Subject, caption: str, steps: slice, time: Json) -> F
     return Figure(caption, charts, [*_STORAGE_KEYS, *keys])
 
 
-def _each_reservoir(subject: Subject) -> Figure:
+def _each_reservoir(subject: ReportedRun) -> Figure:
     reservoirs = subject.reservoirs
     largest = sorted(reservoirs, key=lambda key: -reservoirs[key]["capacity"])
     shown = [key for key in reservoirs if key in largest[:_MOST_RESERVOIRS_DRAWN]]
@@ -113,7 +113,7 @@ def _each_reservoir(subject: Subject) -> Figure:
     return Figure(caption, charts, _STORAGE_KEYS, across=2)
 
 
-def _storage(subject: Subject, title: str, ids: list[str], steps: slice, time: Json) -> Chart:
+def _storage(subject: ReportedRun, title: str, ids: list[str], steps: slice, time: Json) -> Chart:
     assert subject.steps
     edges = np.r_[subject.steps.dates[steps][0], _ends(subject)[steps]]
     limits, most = subject.total("limit", ids)[steps], 700 if title else 2000
@@ -137,7 +137,7 @@ def _time_axis(first: np.datetime64, last: np.datetime64, drought: Drought | Non
     return {**time, "shapes": [band | band_style | {"yref": "paper", "y0": 0, "y1": 1}]}
 
 
-def _years(subject: Subject) -> Table:
+def _years(subject: ReportedRun) -> Table:
     reservoirs, demands, unit = subject.reservoirs, subject.demands, subject.unit
     assert subject.steps
     years, firsts = _year_starts(subject)
@@ -171,7 +171,7 @@ def _years(subject: Subject) -> Table:
     )
 
 
-def _short_sectors(subject: Subject) -> dict[str, list[str]]:
+def _short_sectors(subject: ReportedRun) -> dict[str, list[str]]:
     sectors = {
         sector: [key for key, demand in subject.demands.items() if demand["sector"] == sector]
         for sector in SECTOR_COLOURS
@@ -179,16 +179,16 @@ def _short_sectors(subject: Subject) -> dict[str, list[str]]:
     return {sector: ids for sector, ids in sectors.items() if subject.shortage(ids).any()}
 
 
-def _ends(subject: Subject) -> Days:
+def _ends(subject: ReportedRun) -> Days:
     assert subject.steps
     ends: Days = subject.steps.dates + subject.steps.columns["days"].astype("timedelta64[D]")
     return ends
 
 
-def _year_starts(subject: Subject) -> tuple[Days, Ints]:
+def _year_starts(subject: ReportedRun) -> tuple[Days, Ints]:
     assert subject.steps
     return np.unique(subject.steps.dates.astype("datetime64[Y]"), return_index=True)
 
 
-def _by_year(subject: Subject, values: Floats) -> Floats:
+def _by_year(subject: ReportedRun, values: Floats) -> Floats:
     return np.add.reduceat(values, _year_starts(subject)[1])

@@ -7,8 +7,8 @@ import numpy as np
 from domain.arrays import Floats, Json
 from formats.report.blocks import Block, Cell, Chart, Column, Figure, Section, Table, fixed
 from formats.report.charts import BLUE, GREY, ORANGE, dots, line, share_axis
+from formats.report.reported_run import ReportedRun
 from formats.report.sections.curves import MOST_GROUPS_SHOWN
-from formats.report.subject import Subject
 from formats.report.words import clipped
 
 _MOST_POINTS, _MOST_MEMBERS = 900, 3
@@ -22,7 +22,7 @@ COLUMNS = (
 )
 
 
-def section(subject: Subject) -> Section | None:
+def section(subject: ReportedRun) -> Section | None:
     groups = subject.scenario["groups"]
     if not groups or not subject.result.get("groups"):
         return None
@@ -37,7 +37,7 @@ def section(subject: Subject) -> Section | None:
     return Section("How the members share the load", [*blocks, _table(subject), _pairs(subject)])
 
 
-def _figure(subject: Subject, position: int) -> Figure:
+def _figure(subject: ReportedRun, position: int) -> Figure:
     group = subject.scenario["groups"][position]
     names = subject.member_names(group)
     room = np.mean(list(group["room"].values()), axis=0)
@@ -56,7 +56,7 @@ def _figure(subject: Subject, position: int) -> Figure:
     return Figure(caption, charts, across=3 if len(rules) == 1 and len(charts) > 1 else 2)
 
 
-def _rules(subject: Subject, position: int) -> list[tuple[str, str, Floats, Json]]:
+def _rules(subject: ReportedRun, position: int) -> list[tuple[str, str, Floats, Json]]:
     """Each rule to draw: its label, its colour, its rates [step, member] and its figures."""
     if compared := subject.result.get("storage_rates"):
         rates = compared[position]["rates"]
@@ -86,7 +86,7 @@ def _chart(
     return Chart(title, traces, layout, height=270)
 
 
-def _table(subject: Subject) -> Table:
+def _table(subject: ReportedRun) -> Table:
     rows, note = (
         rows_of(subject, subject.result),
         "A group's correlation is the mean over its pairs.",
@@ -94,7 +94,7 @@ def _table(subject: Subject) -> Table:
     return Table("Members", "Each member's part in its group.", COLUMNS, rows, note)
 
 
-def rows_of(subject: Subject, method: Json) -> list[list[Cell]]:
+def rows_of(subject: ReportedRun, method: Json) -> list[list[Cell]]:
     groups = zip(subject.scenario["groups"], method["groups"], strict=True)
     shares = ("mean_storage_rate", "supply_share", "room_share")
     return [
@@ -104,7 +104,7 @@ def rows_of(subject: Subject, method: Json) -> list[list[Cell]]:
     ]
 
 
-def _pairs(subject: Subject) -> Table:
+def _pairs(subject: ReportedRun) -> Table:
     groups = zip(subject.scenario["groups"], subject.result["groups"], strict=True)
     return Table(
         "Correlations",

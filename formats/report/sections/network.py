@@ -3,13 +3,13 @@
 from formats.report.blocks import Block, Column, Diagram, Key, Section, Table, percent
 from formats.report.charts import BLUE, SECTOR_COLOURS
 from formats.report.diagram import drawing
-from formats.report.subject import Subject
+from formats.report.reported_run import ReportedRun
 from formats.report.words import counted, listed
 
 _MOST_DRAWN = 120
 
 
-def section(subject: Subject) -> Section:
+def section(subject: ReportedRun) -> Section:
     blocks: list[Block] = [_overview(subject)]
     if max(len(subject.reservoirs), len(subject.demands)) <= _MOST_DRAWN:
         blocks.append(_diagram(subject))
@@ -19,7 +19,7 @@ def section(subject: Subject) -> Section:
     return Section("The system", [*blocks, *(table for table in tables if table.rows)])
 
 
-def _diagram(subject: Subject) -> Diagram:
+def _diagram(subject: ReportedRun) -> Diagram:
     drawn = drawing(subject)
     kinds, sectors = (
         {e["kind"] for e in drawn["edges"]},
@@ -32,7 +32,7 @@ def _diagram(subject: Subject) -> Diagram:
     return Diagram(caption, drawn, legend)
 
 
-def _overview(subject: Subject) -> str:
+def _overview(subject: ReportedRun) -> str:
     scenario = subject.scenario
     capacity = sum(reservoir["capacity"] for reservoir in subject.reservoirs.values())
     inflow, demand = scenario["mean_annual_inflow"], scenario["mean_annual_demand"]
@@ -47,7 +47,7 @@ def _overview(subject: Subject) -> str:
     return text + "."
 
 
-def _reservoirs(subject: Subject) -> Table:
+def _reservoirs(subject: ReportedRun) -> Table:
     unit = subject.unit
     return Table(
         "Reservoirs",
@@ -71,7 +71,7 @@ def _reservoirs(subject: Subject) -> Table:
     )
 
 
-def _transfers(subject: Subject) -> Table:
+def _transfers(subject: ReportedRun) -> Table:
     return Table(
         "Transfers",
         "The transfers.",
@@ -84,7 +84,7 @@ def _transfers(subject: Subject) -> Table:
     )
 
 
-def _demands(subject: Subject) -> Table:
+def _demands(subject: ReportedRun) -> Table:
     return Table(
         "Demands",
         "The demands.",

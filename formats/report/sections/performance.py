@@ -2,10 +2,10 @@
 
 from domain.arrays import Json
 from formats.report.blocks import Block, Column, Section, table_of
-from formats.report.subject import Subject
+from formats.report.reported_run import ReportedRun
 
 
-def section(subject: Subject) -> Section | None:
+def section(subject: ReportedRun) -> Section | None:
     result = subject.result
     if "system" not in result:
         return None
@@ -60,7 +60,7 @@ def objective_columns() -> dict[str, Column]:
     }
 
 
-def water_columns(subject: Subject) -> dict[str, Column]:
+def water_columns(subject: ReportedRun) -> dict[str, Column]:
     flows = ("inflow", "demand", "supply", "shortage", "spill", "losses")
     columns = {
         f"mean_annual_{flow}": Column(flow.capitalize(), unit=subject.yearly) for flow in flows
@@ -71,7 +71,7 @@ def water_columns(subject: Subject) -> dict[str, Column]:
     }
 
 
-def demand_columns(subject: Subject) -> dict[str, Column]:
+def demand_columns(subject: ReportedRun) -> dict[str, Column]:
     return {
         "name": Column("Demand", "text"),
         "mean_annual_supply": Column("Supply", unit=subject.yearly),
@@ -86,7 +86,7 @@ def demand_columns(subject: Subject) -> dict[str, Column]:
     }
 
 
-def reservoir_columns(subject: Subject) -> dict[str, Column]:
+def reservoir_columns(subject: ReportedRun) -> dict[str, Column]:
     return {
         "name": Column("Reservoir", "text"),
         "mean_annual_supply": Column("Supply", unit=subject.yearly),

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from domain.arrays import Json
 from formats.report.blocks import Block, Cell, Column, Section, Table
-from formats.report.subject import Subject
+from formats.report.reported_run import ReportedRun
 
 
-def section(subject: Subject) -> Section:
+def section(subject: ReportedRun) -> Section:
     result = subject.result
     blocks: list[Block] = [
         "Rules are scored by the objective J, which has no unit; lower is better. It is the sum of "

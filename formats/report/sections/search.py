@@ -2,11 +2,11 @@
 
 from formats.report.blocks import Chart, Column, Figure, Section, Table
 from formats.report.charts import BLUE, axis, line
-from formats.report.subject import Subject
+from formats.report.reported_run import ReportedRun
 from formats.report.words import counted, score
 
 
-def section(subject: Subject) -> Section | None:
+def section(subject: ReportedRun) -> Section | None:
     result = subject.result
     history = [point for point in result.get("convergence", []) if point["objective"] is not None]
     if not history:

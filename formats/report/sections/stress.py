@@ -2,12 +2,12 @@
 
 from domain.arrays import Json
 from formats.report.blocks import Column, Section, Table, fixed, percent
+from formats.report.reported_run import ReportedRun
 from formats.report.sections.performance import reliability_columns
-from formats.report.subject import Subject
 from formats.report.words import brief_percent, score
 
 
-def section(subject: Subject) -> Section | None:
+def section(subject: ReportedRun) -> Section | None:
     stress = subject.result.get("stress")
     if not stress:
         return None

@@ -15,11 +15,11 @@ from formats.report.blocks import (
     table_of,
 )
 from formats.report.charts import BLUE, ORANGE, axis, dots
-from formats.report.subject import Subject
+from formats.report.reported_run import ReportedRun
 from formats.report.words import against, counted, score
 
 
-def lead(subject: Subject) -> list[Block]:
+def lead(subject: ReportedRun) -> list[Block]:
     points, chosen = subject.result["trade_off"]["points"], subject.result["trade_off"]["chosen"]
     first, last = points[0], points[-1]
     if len(points) == 1:
@@ -44,7 +44,7 @@ def lead(subject: Subject) -> list[Block]:
     return [text, Headline(figures), which]
 
 
-def section(subject: Subject) -> Section | None:
+def section(subject: ReportedRun) -> Section | None:
     trade_off = subject.result.get("trade_off")
     if not trade_off:
         return None

@@ -4,12 +4,12 @@ from statistics import median
 
 from formats.report.blocks import Block, Chart, Column, Figure, Key, Section, Table, table_of
 from formats.report.charts import BLUE, ORANGE, axis, bars
+from formats.report.reported_run import ReportedRun
 from formats.report.sections.performance import reliability_columns
-from formats.report.subject import Subject
 from formats.report.words import counted, score
 
 
-def summary(subject: Subject) -> str:
+def summary(subject: ReportedRun) -> str:
     result, fresh = subject.result, subject.result["fresh"]
     return (
         f"On {fresh['years']:,.0f} {fresh['source']} years that the search never saw, the rule "
@@ -18,7 +18,7 @@ def summary(subject: Subject) -> str:
     )
 
 
-def section(subject: Subject) -> Section | None:
+def section(subject: ReportedRun) -> Section | None:
     result, training = subject.result, subject.result.get("training")
     if not training or training["train"] != "synthetic" or "cross_validation" in result:
         return None
@@ -45,7 +45,7 @@ def section(subject: Subject) -> Section | None:
     return Section("Scores on other years", blocks)
 
 
-def _spread(subject: Subject) -> str:
+def _spread(subject: ReportedRun) -> str:
     each = subject.result["fresh"]["objectives"]
     if len(each) < 2:
         return ""
@@ -55,7 +55,7 @@ def _spread(subject: Subject) -> str:
     )
 
 
-def _traces(subject: Subject) -> list[Block]:
+def _traces(subject: ReportedRun) -> list[Block]:
     each, record = subject.result["fresh"]["objectives"], subject.result["objective"]
     if len(each) < 2:
         return []

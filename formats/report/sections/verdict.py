@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from domain.arrays import Json
 from formats.report.blocks import Block, Headline, fixed, percent
+from formats.report.reported_run import ReportedRun
 from formats.report.sections.hedging import hedged_demands
-from formats.report.subject import Subject
 from formats.report.words import ALIKE, MEANING_OF_J, against, score
 
 FIXED_RULES = {
@@ -20,7 +20,7 @@ _TERMS = (
 )
 
 
-def lead(subject: Subject) -> list[Block]:
+def lead(subject: ReportedRun) -> list[Block]:
     methods = subject.methods
     hedged = min((methods[key] for key in FIXED_RULES), key=_objective)
     unhedged = min((methods[f"{key}-unhedged"] for key in FIXED_RULES), key=_objective)
@@ -118,7 +118,7 @@ def _price_of_hedging(ours: Json, unhedged: Json) -> list[str]:
     ]
 
 
-def _others(subject: Subject) -> Iterator[str]:
+def _others(subject: ReportedRun) -> Iterator[str]:
     methods, ours = subject.methods, subject.methods["calibrated"]
     for key, method in methods.items():
         if key.startswith("rule-"):

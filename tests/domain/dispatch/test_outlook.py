@@ -3,14 +3,14 @@
 import numpy as np
 import pytest
 
-from domain.assembly import build_system
 from domain.dispatch.outlook import outlook
 from domain.dispatch.requests import OutlookRequest
-from domain.documents import parse
 from domain.engine import Engine
 from domain.errors import InputError
-from domain.policy import policy_of
-from domain.rule import Rule
+from domain.inputs.documents import parse
+from domain.model.assembly import build_system
+from domain.rules.policy import policy_of
+from domain.rules.rule import Rule
 from tests.dispatching import RULE, valley
 from tests.support import scenario
 

@@ -8,9 +8,9 @@ import pytest
 from domain.dispatch.answers import Dispatch
 from domain.dispatch.releases import dispatch
 from domain.dispatch.requests import DispatchRequest
-from domain.policy import rule_of
-from domain.rule import Rule
-from domain.system import System
+from domain.model.system import System
+from domain.rules.policy import rule_of
+from domain.rules.rule import Rule
 from tests.dispatching import replay
 from tests.networks import random_policies, random_system
 

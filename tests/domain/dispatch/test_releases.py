@@ -2,14 +2,14 @@
 
 import pytest
 
-from domain.assembly import build_system
 from domain.dispatch.compatibility import breaking_changes
 from domain.dispatch.releases import dispatch
 from domain.dispatch.requests import DispatchRequest
-from domain.documents import parse
 from domain.errors import InputError
-from domain.ids import link_ids, transfer_ids
-from domain.rule import Rule
+from domain.inputs.documents import parse
+from domain.model.assembly import build_system
+from domain.model.ids import link_ids, transfer_ids
+from domain.rules.rule import Rule
 from domain.studies.simulate import outcome_of
 from tests.dispatching import RULE, replay, today, valley
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from domain.assembly import build_system
-from domain.documents import parse
+from domain.inputs.documents import parse
+from domain.model.assembly import build_system
 from domain.studies import STUDIES
 from domain.studies.base import Context
 from tests.support import demand

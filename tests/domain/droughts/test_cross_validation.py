@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from domain.assembly import build_system
 from domain.droughts.folds import split
 from domain.errors import InputError
+from domain.model.assembly import build_system
 from domain.studies.base import Context
 from domain.studies.cross_validate import CrossValidateOptions, fit_methods
 from formats.files import load_system

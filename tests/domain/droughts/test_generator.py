@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from domain.assembly import build_system
 from domain.droughts.statistics import beside_record
 from domain.droughts.training import fresh, generated
 from domain.errors import InputError
+from domain.model.assembly import build_system
 from formats.files import load_system
 from tests.domain.droughts.rivers import basin, flows, monthly
 from tests.support import outside_data, rate

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from domain.assembly import build_system
 from domain.errors import InputError
+from domain.model.assembly import build_system
 from tests.domain.droughts.rivers import SHAPE, basin, flows, run
 from tests.support import daily, demand, scenario
 

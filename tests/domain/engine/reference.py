@@ -8,7 +8,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from domain.units import unit_of
+from domain.inputs.units import unit_of
 
 SECTORS = ["environmental", "domestic", "industrial", "agricultural"]
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from domain.assembly import build_system
-from domain.rule import parse_rule
+from domain.model.assembly import build_system
+from domain.rules.rule import parse_rule
 from domain.studies.base import chosen_rule
 from domain.studies.simulate import outcome_of
 from tests.support import daily, demand, rate, scenario

@@ -5,10 +5,10 @@ from functools import cache
 import numpy as np
 import pytest
 
-from domain.assembly import build_system
 from domain.engine import Engine
-from domain.policy import rule_of
-from domain.step_table import balance_residual, spill
+from domain.model.assembly import build_system
+from domain.results.step_table import balance_residual, spill
+from domain.rules.policy import rule_of
 from tests.domain.engine.reference import Reference
 from tests.networks import random_policies, random_system
 from tests.support import daily, demand, rate, scenario
@@ -98,7 +98,7 @@ def test_unclipped_members_end_on_their_curve():
         column = {link.reservoir: n for n, link in enumerate(network.links) if link.demand == last}
         links = [column[member] for member in members]
         active = system.by_chain(np.maximum(trace.storage - system.dead_storage, 0), members)
-        room, sent = system.by_chain(system.room, members), trace.sent[:, links]
+        room, sent = system.by_chain(system.active_capacity, members), trace.sent[:, links]
         unclipped = (sent > TINY) & (sent < system.link_capacity[:, links] - TINY) & (active > TINY)
         no_surplus = (trace.storage < system.limit - TINY).all(axis=1)
         one_pass = trace.floors_first[:, 0] == 0  # of two, either may have been clipped

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from domain.fixed_rules import fixed_rule
+from domain.rules.fixed_rules import fixed_rule
 from domain.studies.simulate import outcome_of
 from formats.files import load_system
 from tests.support import LUAN, outside_data

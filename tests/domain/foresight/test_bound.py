@@ -3,11 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from domain.assembly import build_system
 from domain.engine import Engine
-from domain.figures import figures
 from domain.foresight import programme
 from domain.foresight.bound import cut_pieces, foresight_bound
+from domain.model.assembly import build_system
+from domain.results.figures import figures
 from formats.files import load_system
 from tests.networks import random_policies, random_scenario, random_system
 from tests.support import LUAN, daily, demand, outside_data, scenario

@@ -3,14 +3,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from domain.assembly import build_system
 from domain.engine import Engine
-from domain.fixed_rules import proportional
 from domain.foresight.bound import foresight_bound
 from domain.foresight.dynamic import best_schedule, too_large_for_schedule
 from domain.foresight.pools import pools_of
-from domain.policy import policy_of
-from domain.step_table import balance_residual
+from domain.model.assembly import build_system
+from domain.results.step_table import balance_residual
+from domain.rules.fixed_rules import proportional
+from domain.rules.policy import policy_of
 from formats.files import load_system
 from tests.networks import random_system
 from tests.support import LUAN, daily, demand, outside_data, scenario

@@ -6,16 +6,16 @@ from itertools import pairwise, permutations
 import numpy as np
 import pytest
 
-from domain.assembly import build_system
 from domain.engine import Engine
-from domain.fixed_rules import fixed_order, fixed_rule, proportional
-from domain.policy import policy_of
-from domain.rule import parse_rule
+from domain.model.assembly import build_system
+from domain.rules.fixed_rules import fixed_order, fixed_rule, proportional
+from domain.rules.policy import policy_of
+from domain.rules.rule import parse_rule
 from domain.search.calibration import search
+from domain.search.evaluator import Evaluator, Found
 from domain.search.orders import best_orders
 from domain.search.settings import SearchSettings
 from domain.search.simplify import Simplifier
-from domain.search.tally import Found, Tally
 from formats.files import load_system
 from tests.networks import random_system
 from tests.support import LUAN, daily, demand, outside_data, rate, scenario
@@ -37,7 +37,7 @@ def calibrate(system, start=None, **settings):
 
 
 def tally_for(system):
-    return Tally(Engine(system), 10**6, lambda *_: None)
+    return Evaluator(Engine(system), 10**6, lambda *_: None)
 
 
 @pytest.mark.parametrize(

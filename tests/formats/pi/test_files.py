@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from lxml import etree
 
-from domain.assembly import build_system
-from domain.documents import parse
 from domain.errors import InputError
-from domain.rule import Rule
+from domain.inputs.documents import parse
+from domain.model.assembly import build_system
+from domain.rules.rule import Rule
 from formats.pi.answers import as_pi
 from formats.pi.exchange import (
     DispatchOptions,

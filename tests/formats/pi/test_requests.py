@@ -2,10 +2,10 @@
 
 import pytest
 
-from domain.assembly import build_system
-from domain.documents import parse
 from domain.errors import InputError
-from domain.rule import Rule
+from domain.inputs.documents import parse
+from domain.model.assembly import build_system
+from domain.rules.rule import Rule
 from formats.pi.answers import as_pi
 from formats.pi.exchange import DispatchOptions, OutlookOptions, answer_dispatch, answer_outlook
 from formats.pi.reading import read_pi_json

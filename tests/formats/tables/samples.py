@@ -9,7 +9,7 @@ import pytest
 import xlsxwriter
 
 from domain.errors import InputError
-from domain.tables import Reading
+from domain.inputs.tables import Reading
 from formats.tables import read_table
 
 MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]

@@ -11,8 +11,8 @@ import numpy as np
 
 from domain.arrays import Floats
 from domain.engine import Engine
-from domain.policy import Policies
 from domain.progress import Progress
+from domain.rules.policy import Policies
 
 # A search yields a batch of points, and is sent their J.
 Moves: TypeAlias = Generator[Floats, Floats, None]
@@ -56,7 +56,7 @@ class _AbandonedError(Exception):
     """Ends a trial whose caller has stopped waiting for it."""
 
 
-class Tally:
+class Evaluator:
     """Trials share neither a budget nor a random generator, so threads cannot change a result."""
 
     def __init__(self, engine: Engine, budget: int, progress: Progress) -> None:

@@ -1,11 +1,11 @@
-"""Warnings of likely slips of units: figures that are valid, but hard to believe together."""
+"""Warnings of likely mistakes of units: figures that are valid, but hard to believe together."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from domain.system import System
-from domain.units import unit_of
+from domain.inputs.units import unit_of
+from domain.model.system import System
 
 _DEMAND_TO_INFLOW = (0.01, 10.0)
 _MOST_YEARS_TO_FILL = 100.0
@@ -15,16 +15,16 @@ _MEAN_DEPTH = (0.2, 500.0)  # metres
 _FAR_BELOW = 0.02
 
 
-def likely_slips(system: System) -> Iterator[str]:
+def unit_warnings(system: System) -> Iterator[str]:
     inflow = np.maximum(system.inflow, 0.0).sum(axis=0) / system.years
-    yield from _demand_slips(system, float(inflow.sum()))
+    yield from _demand_warnings(system, float(inflow.sum()))
     for position, reservoir in enumerate(system.scenario.reservoirs):
         if reservoir.capacity <= 0:
             continue  # a junction
         # A few weeks of flood or drought say little about the size of a reservoir.
         if system.years > 0.99:
-            yield from _capacity_slips(system, position, inflow[position], inflow.sum())
-        yield from _evaporation_slips(system, position)
+            yield from _capacity_warnings(system, position, inflow[position], inflow.sum())
+        yield from _evaporation_warnings(system, position)
         if 0 < system.limit[:, position].max() < _FAR_BELOW * reservoir.capacity:
             yield (
                 f"The flood limit of '{reservoir.id}' never reaches {_FAR_BELOW:.0%} of its "
@@ -32,7 +32,7 @@ def likely_slips(system: System) -> Iterator[str]:
             )
 
 
-def _demand_slips(system: System, inflow: float) -> Iterator[str]:
+def _demand_warnings(system: System, inflow: float) -> Iterator[str]:
     amounts = system.amount.sum(axis=0)
     demand, unit = float(amounts.sum()) / system.years, system.scenario.volume_unit
     least, most = _DEMAND_TO_INFLOW
@@ -56,7 +56,7 @@ def _demand_slips(system: System, inflow: float) -> Iterator[str]:
             )
 
 
-def _capacity_slips(system: System, position: int, own: float, whole: float) -> Iterator[str]:
+def _capacity_warnings(system: System, position: int, own: float, whole: float) -> Iterator[str]:
     reservoir, unit = system.scenario.reservoirs[position], system.scenario.volume_unit
     remedy = f"Check that its capacity is in {unit}, and the unit of the inflow."
     if 0 < whole * _MOST_YEARS_TO_FILL < reservoir.capacity:
@@ -67,7 +67,7 @@ def _capacity_slips(system: System, position: int, own: float, whole: float) -> 
         yield f"Its own inflow would fill '{reservoir.id}' {times} times a year. {remedy}"
 
 
-def _evaporation_slips(system: System, position: int) -> Iterator[str]:
+def _evaporation_warnings(system: System, position: int) -> Iterator[str]:
     reservoir = system.scenario.reservoirs[position]
     if reservoir.evaporation is None:
         return

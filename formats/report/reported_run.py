@@ -8,13 +8,13 @@ from functools import cached_property
 import numpy as np
 
 from domain.arrays import Floats, Json
-from domain.fixed_rules import ORDER_PREFIX
-from domain.step_table import StepTable
+from domain.results.step_table import StepTable
+from domain.rules.fixed_rules import ORDER_PREFIX
 from formats.report.words import listed, month_span, number, typeset_unit
 
 
 @dataclass(frozen=True)
-class Subject:
+class ReportedRun:
     result: Json
     steps: StepTable | None
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from domain.arrays import Days, Flags, Floats, Json
 from domain.errors import InputError, listing
-from domain.gaps import FILLED_WITH, Fill, fill_gaps, runs, spans, without_sentinels
-from domain.scenario import Scenario
-from domain.series import Series
-from domain.tables import Record, TableSource
-from domain.timeline import ONE_DAY, days_in_month, month_index, period_edges
-from domain.units import SECONDS_A_DAY, Unit, find_unit, unit_of
+from domain.inputs.gaps import FILLED_WITH, Fill, fill_gaps, runs, spans, without_sentinels
+from domain.inputs.scenario import Scenario
+from domain.inputs.series import Series
+from domain.inputs.tables import Record, TableSource
+from domain.inputs.timeline import ONE_DAY, days_in_month, month_index, period_edges
+from domain.inputs.units import SECONDS_A_DAY, Unit, find_unit, unit_of
 
 # An inflow is a flow that may be negative. Depths are in metres.
 Quantity = Literal["inflow", "flow", "storage", "depth"]

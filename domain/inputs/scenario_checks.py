@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
-from domain import limits
 from domain.errors import Fault, FieldPath, listing, suggestion
-from domain.scenario import Reservoir, Scenario
-from domain.units import Dimension, find_unit
+from domain.inputs import limits
+from domain.inputs.scenario import Reservoir, Scenario
+from domain.inputs.units import Dimension, find_unit
 
 _UNIT_EXAMPLES: dict[Dimension, str] = {
     "volume": "m3, 1e4 m3, 1e6 m3, 1e8 m3, ML, MG, af or TAF",

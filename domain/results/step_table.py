@@ -7,8 +7,8 @@ import numpy as np
 
 from domain.arrays import Days, Floats
 from domain.engine import Trace
-from domain.ids import link_ids, transfer_ids
-from domain.system import System
+from domain.model.ids import link_ids, transfer_ids
+from domain.model.system import System
 
 
 @dataclass(frozen=True)

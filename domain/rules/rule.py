@@ -6,11 +6,11 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from domain import limits
 from domain.arrays import Json
-from domain.documents import Document, Fraction, Id, parse
 from domain.errors import Fault, FieldPath, listing, raise_if_any, suggestion
-from domain.system import System
+from domain.inputs import limits
+from domain.inputs.documents import Document, Fraction, Id, parse
+from domain.model.system import System
 
 Knot = Annotated[list[Fraction], Field(max_length=limits.MOST_RESERVOIRS)]
 Curve = Annotated[list[Knot], Field(min_length=2, max_length=limits.MOST_KNOTS)]

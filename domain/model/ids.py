@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from domain.scenario import Scenario
+from domain.inputs.scenario import Scenario
 
 
 def link_ids(scenario: Scenario) -> list[str]:

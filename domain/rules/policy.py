@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from domain.arrays import Floats, Ints
-from domain.rule import Balancing, Rule, group_ids
-from domain.system import System
+from domain.model.system import System
+from domain.rules.rule import Balancing, Rule, group_ids
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from domain.arrays import Floats, Ints, Json
-from domain.network import Network
-from domain.profiles import Profile
-from domain.scenario import Scenario
-from domain.timeline import Timeline
-from domain.units import DAYS_A_YEAR
+from domain.inputs.scenario import Scenario
+from domain.inputs.timeline import Timeline
+from domain.inputs.units import DAYS_A_YEAR
+from domain.model.network import Network
+from domain.model.profiles import Profile
 
 
 @dataclass(frozen=True)
@@ -67,12 +67,12 @@ class System:
         return np.array([demand.allowed_cut for demand in self.scenario.demands])
 
     @property
-    def room(self) -> Floats:
-        """[step, reservoir]"""
+    def active_capacity(self) -> Floats:
+        """[step, reservoir]: the limit less dead storage."""
         return np.maximum(self.limit - self.dead_storage, 0.0)
 
     @property
-    def parts(self) -> int:
+    def element_count(self) -> int:
         """Reservoirs, transfers, demands and links: a step's cost grows with their number."""
         network = self.network
         return sum(map(len, (network.chains, network.transfers, network.members, network.links)))

@@ -8,18 +8,18 @@ from typing import Any
 import numpy as np
 
 from domain.arrays import Json
-from domain.documents import LARGEST, name_owners, parse
 from domain.errors import Fault, FieldPath, InputError, raise_if_any
-from domain.gaps import spans
-from domain.network import build_network
-from domain.profiles import Dated, Profile, Quantity, resolve
-from domain.scenario import Scenario
-from domain.scenario_checks import period_faults, structure_faults
-from domain.series import Series
-from domain.slips import likely_slips
-from domain.system import Profiles, System, step_arrays
-from domain.tables import TableSource, no_tables
-from domain.timeline import timeline_between
+from domain.inputs.documents import LARGEST, name_owners, parse
+from domain.inputs.gaps import spans
+from domain.inputs.scenario import Scenario
+from domain.inputs.scenario_checks import period_faults, structure_faults
+from domain.inputs.series import Series
+from domain.inputs.tables import TableSource, no_tables
+from domain.inputs.timeline import timeline_between
+from domain.model.network import build_network
+from domain.model.profiles import Dated, Profile, Quantity, resolve
+from domain.model.system import Profiles, System, step_arrays
+from domain.model.warnings import unit_warnings
 
 # Harmless values for required fields that are at fault, so that the rest can still be checked.
 _STAND_INS = {
@@ -97,7 +97,7 @@ def _with_remarks(system: System) -> System:
             filled.append(
                 {"field": remark.field, "id": owner, **profile.filled, "message": str(remark)}
             )
-    return replace(system, filled=tuple(filled), warnings=(*warnings, *likely_slips(system)))
+    return replace(system, filled=tuple(filled), warnings=(*warnings, *unit_warnings(system)))
 
 
 def _resolve_all(scenario: Scenario, tables: TableSource, faults: list[Fault]) -> Profiles:

@@ -6,7 +6,7 @@ Reservoirs, transfers and demands are named by their position in the scenario.
 from dataclasses import dataclass
 from graphlib import TopologicalSorter
 
-from domain.scenario import DEFAULT_MAX_CUT, Scenario
+from domain.inputs.scenario import DEFAULT_MAX_CUT, Scenario
 
 
 @dataclass(frozen=True)

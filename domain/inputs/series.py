@@ -6,11 +6,11 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from domain.documents import Day, Number, Text
-from domain.gaps import Fill
-from domain.limits import MOST_DAYS
-from domain.tables import Reading, TableReference
-from domain.timeline import RecordStep
+from domain.inputs.documents import Day, Number, Text
+from domain.inputs.gaps import Fill
+from domain.inputs.limits import MOST_DAYS
+from domain.inputs.tables import Reading, TableReference
+from domain.inputs.timeline import RecordStep
 
 _FORMS = "'value', 'monthly', 'values' (with 'start' and 'step'), 'file' or 'dataset'"
 _COMPANIONS = {"start": ("values",), "step": ("values",), "column": ("file", "dataset")}

@@ -4,10 +4,10 @@ import numpy as np
 
 from domain.arrays import Flags, Floats, Ints, Json
 from domain.engine import Trace
-from domain.network import Group
-from domain.step_table import balance_residual, spill
-from domain.system import System
-from domain.timeline import Timeline
+from domain.inputs.timeline import Timeline
+from domain.model.network import Group
+from domain.model.system import System
+from domain.results.step_table import balance_residual, spill
 
 # A cut or a storage rate this close to a bound is on it: the rest is rounding.
 TOLERANCE = 1e-9
@@ -34,7 +34,7 @@ def cuts(system: System, trace: Trace) -> Floats:
 def storage_rates(system: System, trace: Trace, members: tuple[int, ...]) -> Floats:
     """[step, member]: active water over room at the end of the step. No room counts as full."""
     active = np.maximum(trace.storage - system.dead_storage, 0.0)
-    return _rate(system.by_chain(active, members), system.by_chain(system.room, members))
+    return _rate(system.by_chain(active, members), system.by_chain(system.active_capacity, members))
 
 
 def year_of_step(timeline: Timeline) -> Ints:
@@ -123,7 +123,7 @@ def _reservoir(system: System, trace: Trace, r: int) -> Json:
 def _group(system: System, trace: Trace, group: Group) -> Json:
     network, days = system.network, system.timeline.days
     rates = storage_rates(system, trace, group.members)
-    room = np.average(system.by_chain(system.room, group.members), axis=0, weights=days)
+    room = np.average(system.by_chain(system.active_capacity, group.members), axis=0, weights=days)
     joint = [(n, link) for n, link in enumerate(network.links) if link.demand in group.demands]
     supply = [
         _delivered(system, trace, [n for n, link in joint if link.reservoir in network.chains[m]])

@@ -5,11 +5,11 @@ from typing import Literal
 
 import numpy as np
 
-from domain.droughts.scores import share_met, trace_of, years_with
-from domain.figures import TOLERANCE, cuts
+from domain.model.system import System
 from domain.progress import Progress
-from domain.rule import Rule
-from domain.system import System
+from domain.results.figures import TOLERANCE, cuts
+from domain.results.scores import share_met, trace_of, years_with
+from domain.rules.rule import Rule
 
 Measure = Literal["step", "year", "volume"]
 Met = Literal["demand", "floor"]

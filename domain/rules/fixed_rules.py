@@ -6,9 +6,9 @@ import numpy as np
 
 from domain.arrays import Floats
 from domain.errors import Fault, listing, raise_if_any, suggestion
-from domain.network import Group
-from domain.rule import Balancing, Rule, group_ids
-from domain.system import System
+from domain.model.network import Group
+from domain.model.system import System
+from domain.rules.rule import Balancing, Rule, group_ids
 
 ORDER_PREFIX = "order:"
 
@@ -55,7 +55,7 @@ def order_curve(turns: Sequence[float]) -> Floats:
 
 def space(system: System) -> Rule:
     """Empty space in proportion to the net inflow to come in this season and the next."""
-    room = system.room
+    room = system.active_capacity
 
     def curve(group: Group, season: int) -> Floats:
         steps = system.timeline.season == season

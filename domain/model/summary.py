@@ -3,8 +3,8 @@
 import numpy as np
 
 from domain.arrays import Floats, Json
-from domain.rule import group_ids
-from domain.system import System
+from domain.model.system import System
+from domain.rules.rule import group_ids
 
 
 def describe(system: System) -> Json:
@@ -76,6 +76,6 @@ def _groups(system: System) -> list[Json]:
 
 
 def _room_by_season(system: System) -> Floats:
-    room, season = system.room, system.timeline.season
+    room, season = system.active_capacity, system.timeline.season
     steps = [season == position for position in range(len(system.scenario.seasons))]
     return np.array([(room[chosen] if chosen.any() else room).mean(axis=0) for chosen in steps])

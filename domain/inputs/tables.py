@@ -9,9 +9,9 @@ from typing import Annotated, Literal, TypeAlias
 from pydantic import BeforeValidator, Field
 
 from domain.arrays import Days, Floats, Json
-from domain.documents import Document, Number, Text
 from domain.errors import InputError, listing, suggestion
-from domain.timeline import RecordStep
+from domain.inputs.documents import Document, Number, Text
+from domain.inputs.timeline import RecordStep
 
 Separator = Literal["comma", "semicolon", "tab", "pipe", "space"]
 Decimal = Literal["point", "comma"]

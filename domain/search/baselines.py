@@ -2,24 +2,24 @@
 
 from dataclasses import dataclass
 
-from domain.fixed_rules import proportional, space
-from domain.policy import Policies, policy_of
+from domain.rules.fixed_rules import proportional, space
+from domain.rules.policy import Policies, policy_of
+from domain.search.evaluator import Evaluator, Found, Trial, best_of
 from domain.search.orders import MOST_ORDERS_SCORED, best_orders, order_name
-from domain.search.tally import Found, Tally, Trial, best_of
 from domain.search.tuning import Tuner
 
 _ORDERS_RACED = 6
 
 
 @dataclass(frozen=True)
-class Rival:
+class Baseline:
     name: str  # of its curves: proportional, space or order:a,b,c
     found: Found
 
 
-def find_rivals(
-    tally: Tally, tuner: Tuner, base: Policies, budget: int, hedge: bool, most_knots: int
-) -> dict[str, Rival]:
+def find_baselines(
+    tally: Evaluator, tuner: Tuner, base: Policies, budget: int, hedge: bool, most_knots: int
+) -> dict[str, Baseline]:
     """Those with at most so many knots. Without `hedge` they keep the charts of `base`."""
     system = tuner.system
     share = budget // 8 if hedge else 0
@@ -28,29 +28,31 @@ def find_rivals(
     plain = {key: each for key, each in plain.items() if each.shape[2] <= most_knots}
     scored = tally.run([tuner.scored(Policies(each, base.charts)) for each in plain.values()])
     hedged = tally.run([tuner.fork().hedged(found, 2 * share) for [found] in scored])
-    rivals = {key: Rival(key, found) for key, found in zip(plain, hedged, strict=True)}
+    baselines = {key: Baseline(key, found) for key, found in zip(plain, hedged, strict=True)}
     if max(len(group.members) for group in system.network.groups) < most_knots:
-        rivals["fixed-order"] = _best_order(tally, tuner, best_of(hedged), budget // 8, share)
-    return rivals
+        baselines["fixed-order"] = _best_order(tally, tuner, best_of(hedged), budget // 8, share)
+    return baselines
 
 
 def catch_up(
-    tally: Tally, tuner: Tuner, rivals: dict[str, Rival], leader: Found, budget: int
-) -> dict[str, Rival]:
-    """Search each rival's charts again from all the others', so that none is behind by ill luck."""
-    starts = [leader, *(rival.found for rival in rivals.values())]
+    tally: Evaluator, tuner: Tuner, rivals: dict[str, Baseline], leader: Found, budget: int
+) -> dict[str, Baseline]:
+    """Search each baseline's charts again from the others', so that none is behind by bad luck."""
+    starts = [leader, *(baseline.found for baseline in rivals.values())]
     share = budget // max(len(rivals), 1) - 1
 
     def trial(tuner: Tuner, own: Found) -> Trial[Found]:
-        # Tried apart, so that even the smallest budget leaves no rival unhedged.
+        # Tried apart, so that even the smallest budget leaves no baseline unhedged.
         [borrowed] = yield from tuner.scored(Policies(own.policy.curves, leader.policy.charts))
         return (yield from tuner.hedged(best_of([own, borrowed]), share, starts))
 
-    found = tally.run([trial(tuner.fork(), rival.found) for rival in rivals.values()])
-    return {key: Rival(rivals[key].name, each) for key, each in zip(rivals, found, strict=True)}
+    found = tally.run([trial(tuner.fork(), baseline.found) for baseline in rivals.values()])
+    return {key: Baseline(rivals[key].name, each) for key, each in zip(rivals, found, strict=True)}
 
 
-def _best_order(tally: Tally, tuner: Tuner, leader: Found, scoring: int, share: int) -> Rival:
+def _best_order(
+    tally: Evaluator, tuner: Tuner, leader: Found, scoring: int, share: int
+) -> Baseline:
     """Orders are ranked under the leader's charts; the best few then race with their own."""
     system = tuner.system
     budget = min(max(scoring, 1), MOST_ORDERS_SCORED)
@@ -60,4 +62,4 @@ def _best_order(tally: Tally, tuner: Tuner, leader: Found, scoring: int, share: 
     each = 2 * share // len(orders)
     raced = tally.run([tuner.fork().hedged(found, each, [found]) for found in orders.values()])
     order, found = min(zip(orders, raced, strict=True), key=lambda pair: pair[1].objective)
-    return Rival(order_name(system, order), found)
+    return Baseline(order_name(system, order), found)

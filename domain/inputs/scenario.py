@@ -4,10 +4,10 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from domain import limits
-from domain.documents import Day, Document, Fraction, Id, NonNegative, Number, Text
-from domain.series import Series
-from domain.timeline import QUARTERS, SeasonMonths, Step
+from domain.inputs import limits
+from domain.inputs.documents import Day, Document, Fraction, Id, NonNegative, Number, Text
+from domain.inputs.series import Series
+from domain.inputs.timeline import QUARTERS, SeasonMonths, Step
 
 Sector = Literal["environmental", "domestic", "industrial", "agricultural"]
 

@@ -6,9 +6,9 @@ from typing import Literal
 import numpy as np
 
 from domain.arrays import Days, Flags, Floats
-from domain.documents import LARGEST
 from domain.errors import listing
-from domain.timeline import ONE_DAY, month_index
+from domain.inputs.documents import LARGEST
+from domain.inputs.timeline import ONE_DAY, month_index
 
 Fill = Literal["linear", "previous", "monthly-mean", "zero"]
 

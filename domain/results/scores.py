@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from domain.arrays import Flags, Json
-from domain.droughts.pulse import Pulse
 from domain.droughts.traces import trace_steps
 from domain.engine import Engine, Trace
-from domain.figures import TOLERANCE, cuts, year_of_step
-from domain.policy import policy_of
-from domain.rule import Rule
-from domain.system import System
+from domain.model.system import System
+from domain.progress import Pulse
+from domain.results.figures import TOLERANCE, cuts, year_of_step
+from domain.rules.policy import policy_of
+from domain.rules.rule import Rule
 
 INFLOW_FACTORS = (1.0, 0.9, 0.8, 0.7)
 DEMAND_FACTORS = (1.0, 1.1, 1.2, 1.3)

@@ -1,0 +1,115 @@
+"""The names of released versions that have moved, and where each is now.
+
+    "old.module": "new.module"
+    "module:old_name": "other.module:new_name"
+    "module:Class.old_name": "new_name", or "module:function" of the class
+
+A key with a colon names its module by today's path. Nothing here is imported until it is asked for.
+"""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec, PathFinder
+from pkgutil import resolve_name
+from types import ModuleType
+from typing import Any
+
+ALIASES = {
+    "domain.assembly": "domain.model.assembly",
+    "domain.documents": "domain.inputs.documents",
+    "domain.droughts.firm_yield": "domain.search.firm_yield",
+    "domain.droughts.pulse": "domain.progress",
+    "domain.droughts.scores": "domain.results.scores",
+    "domain.droughts.training:Ensemble": "domain.droughts.training:TrainingInflows",
+    "domain.engine.flows:Now": "domain.engine.flows:TimeStep",
+    "domain.figures": "domain.results.figures",
+    "domain.fixed_rules": "domain.rules.fixed_rules",
+    "domain.foresight.decisions:Latitude": "domain.foresight.decisions:ReleaseChoices",
+    "domain.gaps": "domain.inputs.gaps",
+    "domain.ids": "domain.model.ids",
+    "domain.limits": "domain.inputs.limits",
+    "domain.model.system:System.parts": "element_count",
+    "domain.model.system:System.room": "active_capacity",
+    "domain.model.warnings:likely_slips": "domain.model.warnings:unit_warnings",
+    "domain.network": "domain.model.network",
+    "domain.policy": "domain.rules.policy",
+    "domain.profiles": "domain.model.profiles",
+    "domain.rule": "domain.rules.rule",
+    "domain.scenario": "domain.inputs.scenario",
+    "domain.scenario_checks": "domain.inputs.scenario_checks",
+    "domain.search.baselines:Rival": "domain.search.baselines:Baseline",
+    "domain.search.baselines:find_rivals": "domain.search.baselines:find_baselines",
+    "domain.search.evaluator:Tally": "domain.search.evaluator:Evaluator",
+    "domain.search.rivals": "domain.search.baselines",
+    "domain.search.tally": "domain.search.evaluator",
+    "domain.series": "domain.inputs.series",
+    "domain.slips": "domain.model.warnings",
+    "domain.step_table": "domain.results.step_table",
+    "domain.studies.base:Parts": "domain.studies.base:Tasks",
+    "domain.summary": "domain.model.summary",
+    "domain.system": "domain.model.system",
+    "domain.tables": "domain.inputs.tables",
+    "domain.timeline": "domain.inputs.timeline",
+    "domain.units": "domain.inputs.units",
+    "formats.report.reported_run:Subject": "formats.report.reported_run:ReportedRun",
+    "formats.report.subject": "formats.report.reported_run",
+    "store.errors:RefusalError.headers": "api.statuses:headers_of",
+    "store.errors:RefusalError.status": "api.statuses:status_of",
+}
+
+
+class _OldAttribute:
+    def __init__(self, target: str) -> None:
+        self._target = target
+
+    def __get__(self, instance: object, owner: type) -> Any:
+        if ":" in self._target:
+            return resolve_name(self._target)(owner)
+        return getattr(owner if instance is None else instance, self._target)
+
+
+class _MovedModule(Loader):
+    def exec_module(self, module: ModuleType) -> None:
+        # The import system hands back whatever it then finds under the old name.
+        sys.modules[module.__name__] = import_module(ALIASES[module.__name__])
+
+
+class _WithOldNames(Loader):
+    def __init__(self, loader: Loader, names: dict[str, str]) -> None:
+        self._loader, self._names = loader, names
+
+    def exec_module(self, module: ModuleType) -> None:
+        self._loader.exec_module(module)
+
+        def old_name(name: str) -> Any:
+            if name not in self._names:
+                raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
+            return resolve_name(self._names[name])
+
+        vars(module)["__getattr__"] = old_name
+        for name, target in self._names.items():
+            owner, _, attribute = name.rpartition(".")
+            if owner:
+                setattr(vars(module)[owner], attribute, _OldAttribute(target))
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._loader, name)
+
+
+class _Finder(MetaPathFinder):
+    def find_spec(
+        self, fullname: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        if fullname in ALIASES:
+            return ModuleSpec(fullname, _MovedModule())
+        prefix = f"{fullname}:"
+        names = {k.removeprefix(prefix): v for k, v in ALIASES.items() if k.startswith(prefix)}
+        spec = PathFinder.find_spec(fullname, path) if names else None
+        if spec and spec.loader:
+            spec.loader = _WithOldNames(spec.loader, names)
+        return spec
+
+
+sys.meta_path.insert(0, _Finder())

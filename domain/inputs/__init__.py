@@ -1,0 +1,1 @@
+"""What users write, and whether it holds together."""

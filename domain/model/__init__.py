@@ -1,0 +1,1 @@
+"""The checked system, as arrays and a graph."""
