@@ -27,6 +27,9 @@ class ScenarioRow(Resource):
     content_hash: Mapped[str] = mapped_column(index=True)
     description: Mapped[Json] = mapped_column(deferred=True)
     document: Mapped[bytes] = mapped_column(deferred=True)
+    parent_id: Mapped[str | None] = mapped_column(  # the scenario that this is a version of
+        ForeignKey("scenarios.id", ondelete="SET NULL"), index=True
+    )
 
 
 class ScenarioDatasetRow(Base):

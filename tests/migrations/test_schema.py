@@ -7,20 +7,41 @@ from sqlalchemy import inspect, text
 
 from domain.errors import InputError
 from migrations.schema import current_revision, latest_revision, upgrade
+from store.rows import remove
 from store.tables import METADATA
+from store.tables.inputs import ScenarioRow
 from tests.services import environment, own_database
 from tests.support import run_command
+
+
+def is_reflected_whole(item, name, kind, *_):
+    """SQLAlchemy misses ON DELETE where SQLite added the key with its column."""
+    return kind != "foreign_key_constraint" or item.column_keys != ["parent_id"]
 
 
 def test_the_migrations_give_the_models_schema(database):
     with database.reading() as session:
         connection = session.connection()
-        context = MigrationContext.configure(connection, opts={"compare_server_default": True})
+        options = {"compare_server_default": True}
+        if connection.dialect.name == "sqlite":
+            options["include_object"] = is_reflected_whole
+        context = MigrationContext.configure(connection, opts=options)
         assert compare_metadata(context, METADATA) == []
         # Alembic's comparison leaves primary keys out.
         for table in METADATA.sorted_tables:
             key = inspect(connection).get_pk_constraint(table.name)["constrained_columns"]
             assert key == table.primary_key.columns.keys()
+
+
+def test_a_scenario_outlives_its_parent(database):
+    fields = {"name": "a", "content_hash": "", "description": {}, "document": b""}
+    with database.writing() as session:
+        session.add(ScenarioRow(id="first", **fields))
+        session.flush()
+        session.add(ScenarioRow(id="second", parent_id="first", **fields))
+    with database.writing() as session:
+        remove(session, ScenarioRow, "first")
+        assert session.get(ScenarioRow, "second").parent_id is None
 
 
 def test_upgrading_twice_does_no_harm(database):
