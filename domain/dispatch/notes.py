@@ -89,7 +89,7 @@ def inflow_notes(system: System) -> Iterator[Note]:
         for id, rate, profile in zip(
             system.scenario.reservoir_ids, highest, system.profiles.inflow, strict=True
         )
-        if isinstance(profile, Dated) and rate > _UNUSUAL * profile.daily.max() > 0
+        if isinstance(profile, Dated) and rate > _UNUSUAL * profile.highest > 0
     ]
     if unusual:
         yield Note(

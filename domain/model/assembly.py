@@ -1,7 +1,7 @@
 """From a scenario document to a system, with every fault reported at once."""
 
 import copy
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import fields, replace
 from typing import Any
 
@@ -15,7 +15,7 @@ from domain.inputs.scenario import Scenario
 from domain.inputs.scenario_checks import period_faults, structure_faults
 from domain.inputs.series import Series
 from domain.inputs.tables import TableSource, no_tables
-from domain.inputs.timeline import timeline_between
+from domain.inputs.timeline import Timeline, timeline_between
 from domain.model.network import build_network
 from domain.model.profiles import Dated, Profile, Quantity, resolve
 from domain.model.system import Profiles, System, step_arrays
@@ -68,26 +68,51 @@ def _assemble(scenario: Scenario, tables: TableSource) -> System:
     if has_unit:
         faults.extend(_flood_limit_faults(scenario, profiles))
     raise_if_any(faults)
+    return _with_remarks(_system_on(timeline_of(scenario), scenario, profiles))
 
+
+def timeline_of(scenario: Scenario) -> Timeline:
     time = scenario.time
-    timeline = timeline_between(time.start, time.end, time.step, scenario.season_months)
+    return timeline_between(time.start, time.end, time.step, scenario.season_months)
+
+
+def profiles_by_path(system: System) -> dict[FieldPath, Profile]:
+    """Each series as it was read, under its path in the document."""
+    each = {f.name: iter(getattr(system.profiles, f.name)) for f in fields(Profiles)}
+    found = {path: next(each[field]) for field, path, _, _ in stated_series(system.scenario)}
+    return {path: profile for path, profile in found.items() if profile is not None}
+
+
+def reassemble(
+    scenario: Scenario, by_path: Mapping[FieldPath, Profile], timeline: Timeline | None = None
+) -> System:
+    """A scenario that was once accepted, from `profiles_by_path`. It is not checked again.
+
+    On a timeline other than its own it has no warnings, as they concern the whole record.
+    """
+    found: dict[str, list[Profile | None]] = {field.name: [] for field in fields(Profiles)}
+    for field, path, _, _ in stated_series(scenario):
+        found[field].append(by_path.get(path))
+    if timeline is not None:
+        return _system_on(timeline, scenario, Profiles(**found))
+    return _with_remarks(_system_on(timeline_of(scenario), scenario, Profiles(**found)))
+
+
+def _system_on(timeline: Timeline, scenario: Scenario, profiles: Profiles) -> System:
     arrays: dict[str, Any] = step_arrays(scenario, profiles, timeline)
     initial = [
         limit if reservoir.initial_storage is None else reservoir.initial_storage
         for reservoir, limit in zip(scenario.reservoirs, arrays["limit"][0], strict=True)
     ]
     network = build_network(scenario)
-    system = System(scenario, network, profiles, timeline, np.array(initial), **arrays)
-    return _with_remarks(system)
+    return System(scenario, network, profiles, timeline, np.array(initial), **arrays)
 
 
 def _with_remarks(system: System) -> System:
     """With what was filled and what looks wrong, each under the field that it concerns."""
     filled: list[Json] = []
     warnings: list[str] = []
-    profiles = {f.name: iter(getattr(system.profiles, f.name)) for f in fields(Profiles)}
-    for field, path, _, _ in stated_series(system.scenario):
-        profile = next(profiles[field])
+    for path, profile in profiles_by_path(system).items():
         if not isinstance(profile, Dated):
             continue
         owner = getattr(getattr(system.scenario, str(path[0]))[path[1]], "id", None)

@@ -61,6 +61,10 @@ class Dated:
     def typical(self) -> Repeating:
         return self.means_over(np.arange(self.edges[0], self.edges[-1]))
 
+    @property
+    def highest(self) -> float:
+        return float(self.daily.max())
+
     def means_over(self, days: Days) -> Repeating:
         """Monthly means over these days; a month with none of them gets the overall mean."""
         values, months = self.on(days), month_index(days)
