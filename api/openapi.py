@@ -9,6 +9,7 @@ from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
 from api.problems import MEDIA_TYPE, Problem
+from api.result_schema import result_schemas
 from domain.arrays import Json
 
 _REFERENCE = "#/components/schemas/{model}"
@@ -58,6 +59,7 @@ def describe_api(app: FastAPI) -> Json:
     schemas = document["components"]["schemas"]
     for name, schema in described["$defs"].items():
         schemas.setdefault(name, schema)
+    schemas.update(result_schemas())
     for name in ("HTTPValidationError", "ValidationError"):
         schemas.pop(name, None)
     for path, operations in document["paths"].items():

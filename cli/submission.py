@@ -16,6 +16,7 @@ from domain.errors import InputError
 from domain.inputs.documents import parse
 from domain.inputs.tables import Reading
 from domain.model.assembly import build_system
+from domain.results.result import Result, read_result
 from domain.rules.rule import Rule
 from domain.studies.base import Options
 from formats.files import load_document, load_rule, read_bytes, tables_in
@@ -78,13 +79,13 @@ def wait_for(client: Client, job_id: str, label: str) -> Json:
             time.sleep(_POLL_SECONDS)
 
 
-def download(client: Client, job: Json, out: Path) -> Json:
+def download(client: Client, job: Json, out: Path) -> Result:
     """Write and print the job's result."""
     written = []
     for name, path in job["links"].items():
         # Only a name's last part is used, so that a server cannot choose where we write.
         written += write_files(out, {Path(name).name: client.get(path).content})
-    result: Json = json.loads((out / "result.json").read_bytes())
+    result = read_result((out / "result.json").read_bytes())
     written += write_files(out, trade_off_rules(result))
     print_result(result)
     output.print("Wrote " + ", ".join(map(str, written)))

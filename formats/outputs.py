@@ -5,8 +5,8 @@ import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
-from domain.arrays import Json
 from domain.errors import InputError
+from domain.results.result import Result
 from domain.studies.base import Outcome
 from formats.steps_csv import write_steps
 
@@ -46,9 +46,9 @@ def _files_of(outcome: Outcome) -> Iterator[tuple[str, bytes]]:
     yield "tables.xlsx", write_workbook(result, outcome.steps)
 
 
-def trade_off_rules(result: Json) -> dict[str, bytes]:
+def trade_off_rules(result: Result) -> dict[str, bytes]:
     """A file for each rule of a trade-off, by its number."""
-    points = result.get("trade_off", {}).get("points", [])
+    points = result["trade_off"]["points"] if "trade_off" in result else []
     return {f"rules/{point['number']:02}.json": json_bytes(point["rule"]) for point in points}
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from xlsxwriter import Workbook
 
-from domain.arrays import Json
+from domain.results.result import Result
 from domain.results.step_table import StepTable
 from formats.report.blocks import Column, Notice, Table
 from formats.report.contents import contents, subtitle, title_of
@@ -20,7 +20,7 @@ _HEADING_ROW = 2
 _MOST_ROWS = 1_000_000  # a sheet holds 1,048,576
 
 
-def write_workbook(result: Json, steps: StepTable | None) -> bytes:
+def write_workbook(result: Result, steps: StepTable | None) -> bytes:
     """Text is written with `write_string` alone, so that no name becomes a formula or a link."""
     subject = ReportedRun(result, steps)
     sections = contents(subject)

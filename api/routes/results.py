@@ -9,8 +9,9 @@ from fastapi.responses import StreamingResponse
 
 from api.access import Viewer
 from api.openapi import reply_as, schema_of
+from api.result_schema import result_schema
 from api.service import Service, TheService
-from domain.arrays import Json
+from domain.results.result import Result, read_result
 from domain.results.step_table import StepTable
 from domain.rules.rule import Rule
 from formats.outputs import json_bytes
@@ -31,7 +32,7 @@ _MOST_STEP_BYTES = 200_000_000
 _rendering = anyio.CapacityLimiter(2)
 
 
-@router.get("/result", responses=reply_as(_JSON, {"type": "object"}))
+@router.get("/result", responses=reply_as(_JSON, result_schema()))
 def get_result(job_id: str, _: Viewer, service: TheService) -> Response:
     """`result.json`, with a `rule_id` beside each rule that the job stored."""
     return Response(_result(service, job_id), media_type=_JSON)
@@ -67,9 +68,9 @@ async def get_workbook(job_id: str, _: Viewer, service: TheService) -> Response:
 
 
 def _render(
-    render: Callable[[Json, StepTable | None], str | bytes], service: Service, job_id: str
+    render: Callable[[Result, StepTable | None], str | bytes], service: Service, job_id: str
 ) -> str | bytes:
-    return render(json.loads(_result(service, job_id)), _steps(service, job_id))
+    return render(read_result(_result(service, job_id)), _steps(service, job_id))
 
 
 def _steps(service: Service, job_id: str) -> StepTable | None:

@@ -6,10 +6,10 @@ that has that key.
 
 from cli.console import output, print_warnings
 from cli.summaries import comparison, droughts, figures
-from domain.arrays import Json
+from domain.results.result import Result
 
 
-def print_result(result: Json) -> None:
+def print_result(result: Result) -> None:
     output.print(result["scenario"]["name"], style="bold")
     sections = [*figures.SECTIONS, *droughts.SECTIONS, *comparison.SECTIONS]
     for _, key, show in sorted(sections, key=lambda section: section[0]):

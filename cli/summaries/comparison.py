@@ -1,10 +1,11 @@
 """The summary of a comparison: a line for each method."""
 
 from cli.console import number, output, percent, print_table
-from domain.arrays import Json
+from domain.results.result import Result
+from domain.results.study_types import Method
 
 
-def _methods(result: Json) -> None:
+def _methods(result: Result) -> None:
     unit = result["scenario"]["volume_unit"]
     output.print(f"The methods side by side. Lower J is better; volumes are {unit} a year.")
     print_table(
@@ -15,7 +16,7 @@ def _methods(result: Json) -> None:
         output.print(f"Left out: {method['label']}. {method['reason']}")
 
 
-def _row(method: Json) -> list[str]:
+def _row(method: Method) -> list[str]:
     system = method["system"]
     known = [group["correlation"] for group in method["groups"] if group["correlation"] is not None]
     return [

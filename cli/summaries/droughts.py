@@ -1,25 +1,27 @@
 """The summaries of training, cross-validation, stress, trade-offs and yield."""
 
 from cli.console import number, output, percent, print_table
-from domain.arrays import Json
 from domain.errors import listing
+from domain.results.inflow_types import Side
+from domain.results.result import Result
 
 
-def _training(result: Json) -> None:
+def _training(result: Result) -> None:
     training, fresh = result["training"], result.get("fresh")
     output.print(training["note"], style="yellow" if training["in_sample"] else None)
     if training["in_sample"] or "cross_validation" in result:
         return
-    record = {"years": result["scenario"]["years"], "traces": 1, "objective": result["objective"]}
-    scored = {"The record": record, f"Training traces, {training['source']}": training}
-    if fresh:
-        scored[f"Fresh traces, {fresh['source']}"] = fresh
+    scored = [
+        ("The record", 1, result["scenario"]["years"], result["objective"]),
+        *(
+            (f"{name} traces, {each['source']}", each["traces"], each["years"], each["objective"])
+            for name, each in (("Training", training), ("Fresh", fresh))
+            if each
+        ),
+    ]
     print_table(
         ["Scored on", "Traces", "Years", "J"],
-        [
-            [name, str(each["traces"]), f"{each['years']:,.0f}", f"{each['objective']:.4f}"]
-            for name, each in scored.items()
-        ],
+        [[name, str(traces), f"{years:,.0f}", f"{j:.4f}"] for name, traces, years, j in scored],
     )
     if not fresh:
         output.print(
@@ -27,12 +29,15 @@ def _training(result: Json) -> None:
         )
 
 
-def _ensemble(result: Json) -> None:
+def _ensemble(result: Result) -> None:
     ensemble = result["ensemble"]
     total, droughts = ensemble["total"], ensemble["droughts"]
-    both = ("record", "ensemble")
-    names = {"annual_mean": "Mean", "annual_sd": "Standard deviation", "persistence": "Persistence"}
-    rows = [[name, *(number(total[of][key]) for of in both)] for key, name in names.items()]
+    both: tuple[Side, Side] = ("record", "ensemble")
+    rows = [
+        ["Mean", *(number(total[of]["annual_mean"]) for of in both)],
+        ["Standard deviation", *(number(total[of]["annual_sd"]) for of in both)],
+        ["Persistence", *(number(total[of]["persistence"]) for of in both)],
+    ]
     rows.append(["Most dry years in a row", *(str(droughts["longest"][of]) for of in both)])
     rows += [
         [f"Driest {span['years']}-year spell, of the mean", *(percent(span[of]) for of in both)]
@@ -42,7 +47,7 @@ def _ensemble(result: Json) -> None:
     print_table(["Annual inflow", "Record", ensemble["source"].capitalize()], rows)
 
 
-def _stress(result: Json) -> None:
+def _stress(result: Result) -> None:
     stress = result["stress"]
     output.print("Under stress: J, and the share of the volume demanded that is supplied.")
     print_table(
@@ -59,7 +64,7 @@ def _stress(result: Json) -> None:
     )
 
 
-def _cross_validation(result: Json) -> None:
+def _cross_validation(result: Result) -> None:
     found = result["cross_validation"]
     output.print(f"J on years seen and unseen, as means over {len(found['folds'])} blocks.")
     print_table(
@@ -77,7 +82,7 @@ def _cross_validation(result: Json) -> None:
     output.print(found["advice"], style="bold")
 
 
-def _trade_off(result: Json) -> None:
+def _trade_off(result: Result) -> None:
     found, unit = result["trade_off"], result["scenario"]["volume_unit"]
     output.print(
         f"{found['searches']} searches left these rules, none beaten on both shortage and spill. "
@@ -99,14 +104,19 @@ def _trade_off(result: Json) -> None:
     )
 
 
-def _yield(result: Json) -> None:
+def _yield(result: Result) -> None:
     found = result["yield"]
     output.print("Those figures are for the demands as stated. At the yield:")
     print_table(
         ["Demand", "Multiple", "Supplied", "Steps met", "Years met"],
         [
-            [demand["id"], f"{found['multiple']:.4f}" if demand["id"] in found["demands"] else "1"]
-            + [percent(demand[f"reliability_by_{by}"]) for by in ("volume", "step", "year")]
+            [
+                demand["id"],
+                f"{found['multiple']:.4f}" if demand["id"] in found["demands"] else "1",
+                percent(demand["reliability_by_volume"]),
+                percent(demand["reliability_by_step"]),
+                percent(demand["reliability_by_year"]),
+            ]
             for demand in found["at_yield"]["demands"]
         ],
     )

@@ -1,27 +1,33 @@
 """The summary of one rule's figures and of the search for it."""
 
 from cli.console import number, output, percent, print_table
-from domain.arrays import Json
+from domain.results.result import Result
 
 
-def _system(result: Json) -> None:
+def _system(result: Result) -> None:
     system = result["system"]
     output.print(
         f"Objective J = {result['objective']:.4f} (shortage index {system['shortage_index']:.4f}"
         f" + cuts past max_cut {system['excess_cut']:.4f} + spill {system['spill_term']:.4f})"
     )
-    volumes = ("inflow", "supply", "shortage", "spill", "losses")
-    means = ", ".join(f"{name} {number(system[f'mean_annual_{name}'])}" for name in volumes)
+    volumes = {
+        "inflow": system["mean_annual_inflow"],
+        "supply": system["mean_annual_supply"],
+        "shortage": system["mean_annual_shortage"],
+        "spill": system["mean_annual_spill"],
+        "losses": system["mean_annual_losses"],
+    }
+    means = ", ".join(f"{name} {number(volume)}" for name, volume in volumes.items())
     output.print(f"A mean year, in {result['scenario']['volume_unit']}: {means}")
 
 
-def _search(result: Json) -> None:
+def _search(result: Result) -> None:
     output.print(
         f"Search: {result['evaluations']:,} simulations in {result['search_seconds']:.1f} s"
     )
 
 
-def _demands(result: Json) -> None:
+def _demands(result: Result) -> None:
     print_table(
         ["Demand", "Supplied", "Steps met", "Deepest cut", "Steps past max_cut"],
         [

@@ -9,7 +9,7 @@ from domain.droughts.traces import with_dated_series
 from domain.inputs.gaps import fill_gaps
 from domain.model.profiles import Dated
 from domain.model.system import System
-from domain.results.figures import year_of_step
+from domain.results.reliability import year_of_step
 
 
 def whole_years(system: System) -> int:

@@ -1,14 +1,23 @@
 """An ensemble's statistics and droughts beside the record's."""
 
+from collections.abc import Callable
 from itertools import combinations
 
 import numpy as np
 
-from domain.arrays import Floats, Ints, Json
+from domain.arrays import Floats, Ints
 from domain.droughts.traces import trace_steps
 from domain.inputs.timeline import ONE_DAY
 from domain.model.system import System
 from domain.progress import Pulse
+from domain.results.inflow_types import (
+    ByLength,
+    Droughts,
+    InflowComparison,
+    InflowStatistics,
+    PairedStatistics,
+    Side,
+)
 
 _SPANS = (1, 2, 3, 5, 10)
 _MOST_CORRELATED_SITES = 10
@@ -17,20 +26,24 @@ _ROUNDING = 1e-9  # a difference this small, relative to the flows, is no differ
 Years = list[Floats]  # for each trace, its whole years on the first axis
 
 
-def beside_record(record: System, ensemble: System, pulse: Pulse) -> Json:
+def beside_record(record: System, ensemble: System, pulse: Pulse) -> InflowComparison:
     scenario = record.scenario
-    both = {"record": _whole_years(record, pulse), "ensemble": _whole_years(ensemble, pulse)}
+    both: dict[Side, Years] = {
+        "record": _whole_years(record, pulse),
+        "ensemble": _whole_years(ensemble, pulse),
+    }
     month = (np.arange(12) + scenario.time.start.month - 1) % 12 + 1
     seasons = [np.flatnonzero(np.isin(month, months)) for months in scenario.season_months]
 
-    def at(sites: list[int]) -> dict[str, Years]:
+    def at(sites: list[int]) -> dict[Side, Years]:
         pulse()
         return {key: [t[:, :, sites].sum(axis=2) for t in years] for key, years in both.items()}
 
-    def statistics(sites: list[int]) -> Json:
-        return {key: _statistics(years, seasons) for key, years in at(sites).items()}
+    def statistics(sites: list[int]) -> PairedStatistics:
+        of = {key: _statistics(years, seasons) for key, years in at(sites).items()}
+        return {"record": of["record"], "ensemble": of["ensemble"]}
 
-    def annual(sites: list[int]) -> dict[str, Years]:
+    def annual(sites: list[int]) -> dict[Side, Years]:
         return {key: [t.sum(axis=1) for t in years] for key, years in at(sites).items()}
 
     ids, everywhere = scenario.reservoir_ids, list(range(len(scenario.reservoirs)))
@@ -42,8 +55,11 @@ def beside_record(record: System, ensemble: System, pulse: Pulse) -> Json:
         "sites": [{"id": ids[r], **statistics([r])} for r in sites],
         "total": statistics(everywhere),
         "correlations": [
-            {"sites": [ids[a], ids[b]]}
-            | {key: _correlation(totals[a][key], totals[b][key]) for key in both}
+            {
+                "sites": [ids[a], ids[b]],
+                "record": _correlation(totals[a]["record"], totals[b]["record"]),
+                "ensemble": _correlation(totals[a]["ensemble"], totals[b]["ensemble"]),
+            }
             for a, b in combinations(sorted(largest), 2)
         ],
         "droughts": _droughts(annual(everywhere), float(record.inflow.sum()) / record.years),
@@ -75,7 +91,7 @@ def _varies(annual: Years) -> bool:
     return len(totals) > 1 and bool(np.ptp(totals) > 0.01 * np.abs(totals).max())
 
 
-def _statistics(monthly: Years, seasons: list[Ints]) -> Json:
+def _statistics(monthly: Years, seasons: list[Ints]) -> InflowStatistics:
     annual, months = [trace.sum(axis=1) for trace in monthly], np.concatenate(monthly)
     seasonal = [months[:, season].sum(axis=1) for season in seasons]
     this_year = np.concatenate([trace[:-1] for trace in annual])
@@ -103,7 +119,7 @@ def _correlation(a: Floats, b: Floats) -> float | None:
     return float(np.clip(product, -1.0, 1.0))
 
 
-def _droughts(annual: dict[str, Years], threshold: float) -> Json:
+def _droughts(annual: dict[Side, Years], threshold: float) -> Droughts:
     lengths = {
         key: np.concatenate([_run_lengths(trace, threshold) for trace in traces])
         for key, traces in annual.items()
@@ -111,20 +127,20 @@ def _droughts(annual: dict[str, Years], threshold: float) -> Json:
     longest = {key: int(each.max(initial=0)) for key, each in lengths.items()}
     years = {key: sum(map(len, traces)) for key, traces in annual.items()}
 
-    def a_century(key: str, length: int) -> float | None:
+    def a_century(key: Side, length: int) -> float | None:
         return 100 * int((lengths[key] == length).sum()) / years[key] if years[key] else None
+
+    def driest(key: Side, length: int) -> float | None:
+        return _driest(annual[key], length, threshold)
+
+    def row(figure: Callable[[Side, int], float | None], n: int) -> ByLength:
+        return {"years": n, "record": figure("record", n), "ensemble": figure("ensemble", n)}
 
     return {
         "threshold": threshold,
-        "lengths": [
-            {"years": length} | {key: a_century(key, length) for key in annual}
-            for length in range(1, max(longest.values()) + 1)
-        ],
+        "lengths": [row(a_century, length) for length in range(1, max(longest.values()) + 1)],
         "longest": longest,
-        "driest": [
-            {"years": span} | {key: _driest(each, span, threshold) for key, each in annual.items()}
-            for span in _SPANS
-        ],
+        "driest": [row(driest, span) for span in _SPANS],
     }
 
 

@@ -1,18 +1,15 @@
 """The traces that a rule is fitted to, and the fresh ones that it is then scored on."""
 
 from dataclasses import dataclass, field, replace
-from typing import Literal
 
 import numpy as np
 
-from domain.arrays import Json
 from domain.droughts.generator import LONGEST_TRACE, default_years, learn, why_not_learnt
 from domain.droughts.statistics import beside_record
 from domain.droughts.traces import trace_steps
 from domain.model.system import System
 from domain.progress import Pulse
-
-Source = Literal["record", "generated", "supplied"]
+from domain.results.inflow_types import EnsembleSummary, InflowSize, Source, Training
 
 # Random streams of their own, apart from each other and from the search's.
 _TRAINING, _FRESH = 1, 2
@@ -36,17 +33,18 @@ class TrainingInflows:
     doubts: list[str] = field(default_factory=list)  # about how their tables were read
 
     @property
-    def size(self) -> Json:
+    def size(self) -> InflowSize:
         traces = int(self.system.timeline.restart.sum())
         return {"source": self.source, "years": self.system.years, "traces": traces}
 
-    def beside(self, record: System, pulse: Pulse) -> Json:
-        return self.size | {"names": self.names} | beside_record(record, self.system, pulse)
+    def beside(self, record: System, pulse: Pulse) -> EnsembleSummary:
+        return {**self.size, "names": self.names, **beside_record(record, self.system, pulse)}
 
-    def training(self, record: System, objective: float) -> Json:
+    def training(self, record: System, objective: float) -> Training:
         """What a result says of a rule that was fitted to this ensemble, and scored so on it."""
         in_sample = self.source == "record"
-        return self.size | {
+        return {
+            **self.size,
             "train": "record" if in_sample else "synthetic",
             "in_sample": in_sample,
             "note": " ".join([_NOTES[self.source], *self._doubts_beside(record)]),

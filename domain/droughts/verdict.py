@@ -1,8 +1,10 @@
 """Which way of fitting a rule did best on years that it had not seen, in figures and in words."""
 
+from typing import Literal
+
 import numpy as np
 
-from domain.arrays import Json
+from domain.results.study_types import CrossValidation, Fold, ValidatedMethod
 
 _FIXED = {"proportional": "Proportional rule", "space": "Space rule", "fixed-order": "Fixed order"}
 # Each method's training and label. Of equal scores, the first here is recommended.
@@ -19,15 +21,20 @@ METHODS = {
 _NOISE = 0.02
 
 
-def verdict(folds: list[Json]) -> Json:
+def verdict(folds: list[Fold]) -> CrossValidation:
     years = [fold["years"] for fold in folds]
 
-    def mean(id: str, key: str) -> float:
+    def mean(id: str, key: Literal["seen", "unseen"]) -> float:
         return float(np.average([fold["scores"][id][key] for fold in folds], weights=years))
 
-    methods: list[Json] = [
-        {"id": id, "label": label, "train": train}
-        | {key: mean(id, key) for key in ("seen", "unseen")}
+    methods: list[ValidatedMethod] = [
+        {
+            "id": id,
+            "label": label,
+            "train": train,
+            "seen": mean(id, "seen"),
+            "unseen": mean(id, "unseen"),
+        }
         for id, (train, label) in METHODS.items()
     ]
     best = min(methods, key=lambda method: method["unseen"])
@@ -39,8 +46,8 @@ def verdict(folds: list[Json]) -> Json:
     }
 
 
-def _advice(best: Json, methods: dict[str, Json], folds: list[Json]) -> str:
-    def against(other: Json) -> str:
+def _advice(best: ValidatedMethod, methods: dict[str, ValidatedMethod], folds: list[Fold]) -> str:
+    def against(other: ValidatedMethod) -> str:
         scores = [fold["scores"] for fold in folds]
         won = sum(each[best["id"]]["unseen"] < each[other["id"]]["unseen"] for each in scores)
         close = best["unseen"] >= other["unseen"] * (1 - _NOISE)

@@ -1,21 +1,30 @@
 """A system in brief: what `check` prints and what a report needs to draw it."""
 
+from typing import cast
+
 import numpy as np
 
-from domain.arrays import Floats, Json
+from domain.arrays import Floats
 from domain.model.system import System
+from domain.results.scenario_types import (
+    DemandSummary,
+    GroupSummary,
+    ReservoirSummary,
+    ScenarioSummary,
+    TimeSummary,
+)
 from domain.rules.rule import group_ids
 
 
-def describe(system: System) -> Json:
+def describe(system: System) -> ScenarioSummary:
     scenario = system.scenario
     return {
         "name": scenario.name,
         "volume_unit": scenario.volume_unit,
-        "time": scenario.time.model_dump(mode="json"),
+        "time": cast(TimeSummary, scenario.time.model_dump(mode="json")),
         "steps": len(system.timeline),
         "years": system.years,
-        "seasons": [season.model_dump() for season in scenario.seasons],
+        "seasons": [{"id": s.id, "months": list(s.months)} for s in scenario.seasons],
         "spill_weight": scenario.spill_weight,
         "mean_annual_inflow": float(system.inflow.sum()) / system.years,
         "mean_annual_demand": float(system.amount.sum()) / system.years,
@@ -26,7 +35,7 @@ def describe(system: System) -> Json:
     }
 
 
-def _reservoirs(system: System) -> list[Json]:
+def _reservoirs(system: System) -> list[ReservoirSummary]:
     return [
         {
             "id": reservoir.id,
@@ -42,7 +51,7 @@ def _reservoirs(system: System) -> list[Json]:
     ]
 
 
-def _demands(system: System) -> list[Json]:
+def _demands(system: System) -> list[DemandSummary]:
     ids = system.scenario.reservoir_ids
     return [
         {
@@ -59,7 +68,7 @@ def _demands(system: System) -> list[Json]:
     ]
 
 
-def _groups(system: System) -> list[Json]:
+def _groups(system: System) -> list[GroupSummary]:
     scenario, room = system.scenario, _room_by_season(system)
     ids = scenario.reservoir_ids
     return [

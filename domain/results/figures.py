@@ -2,18 +2,25 @@
 
 import numpy as np
 
-from domain.arrays import Flags, Floats, Ints, Json
+from domain.arrays import Flags, Floats, Ints
 from domain.engine import Trace
-from domain.inputs.timeline import Timeline
 from domain.model.network import Group
 from domain.model.system import System
+from domain.results.reliability import reliabilities
+from domain.results.run_types import (
+    DemandFigures,
+    GroupFigures,
+    ReservoirFigures,
+    RunFigures,
+    SystemFigures,
+)
 from domain.results.step_table import balance_residual, spill
 
 # A cut or a storage rate this close to a bound is on it: the rest is rounding.
 TOLERANCE = 1e-9
 
 
-def figures(system: System, trace: Trace) -> Json:
+def figures(system: System, trace: Trace) -> RunFigures:
     cut = cuts(system, trace)
     return {
         "objective": trace.objective,
@@ -32,17 +39,9 @@ def cuts(system: System, trace: Trace) -> Floats:
 
 
 def storage_rates(system: System, trace: Trace, members: tuple[int, ...]) -> Floats:
-    """[step, member]: active water over room at the end of the step. No room counts as full."""
+    """[step, member]: active storage over active capacity at the step's end; 1 with no capacity."""
     active = np.maximum(trace.storage - system.dead_storage, 0.0)
     return _rate(system.by_chain(active, members), system.by_chain(system.active_capacity, members))
-
-
-def year_of_step(timeline: Timeline) -> Ints:
-    """The year, from 0, in which each step starts. Years run from the first step's month."""
-    months = timeline.starts.astype("datetime64[M]").astype(np.int64)
-    stretch = np.cumsum(timeline.restart)
-    changes = (np.diff((months - months[0]) // 12) != 0) | (np.diff(stretch) != 0)
-    return np.concatenate([[0], np.cumsum(changes)])
 
 
 def runs_of(chosen: Flags, restart: Flags) -> Ints:
@@ -50,7 +49,7 @@ def runs_of(chosen: Flags, restart: Flags) -> Ints:
     return np.flatnonzero(chosen & (restart | ~np.roll(chosen, 1)))
 
 
-def _system(system: System, trace: Trace) -> Json:
+def _system(system: System, trace: Trace) -> SystemFigures:
     network, years = system.network, system.years
     conveyance = trace.sent.sum(axis=0) @ [link.loss for link in network.links]
     conveyance += trace.transferred.sum(axis=0) @ [canal.loss for canal in network.transfers]
@@ -73,23 +72,17 @@ def _system(system: System, trace: Trace) -> Json:
     }
 
 
-def _demand(system: System, trace: Trace, d: int, cut: Floats) -> Json:
+def _demand(system: System, trace: Trace, d: int, cut: Floats) -> DemandFigures:
     timeline, amount = system.timeline, system.amount[:, d]
-    short, wanted, year = cut > 0, amount > 0, year_of_step(timeline)
+    short = cut > 0
     runs = runs_of(short, timeline.restart)
     run_steps = np.add.reduceat(short.astype(np.int64), runs)
     run_days = np.add.reduceat(short * timeline.days, runs)
-
-    def met(failed: float, whole: float) -> float:
-        return 1.0 - (_ratio(failed, whole) or 0.0)
-
     return {
         "id": system.scenario.demands[d].id,
         "mean_annual_demand": float(amount.sum()) / system.years,
         "mean_annual_supply": float(trace.supply[:, d].sum()) / system.years,
-        "reliability_by_step": met(short.sum(), wanted.sum()),
-        "reliability_by_year": met(len(np.unique(year[short])), len(np.unique(year[wanted]))),
-        "reliability_by_volume": met(float(cut @ amount), amount.sum()),
+        **reliabilities(system, cut, amount),
         "resilience": len(runs) / int(short.sum()) if len(runs) else 1.0,
         "vulnerability": float(np.maximum.reduceat(cut, runs).mean()) if len(runs) else 0.0,
         "deepest_cut": float(cut.max()),
@@ -99,7 +92,7 @@ def _demand(system: System, trace: Trace, d: int, cut: Floats) -> Json:
     }
 
 
-def _reservoir(system: System, trace: Trace, r: int) -> Json:
+def _reservoir(system: System, trace: Trace, r: int) -> ReservoirFigures:
     network, days, years = system.network, system.timeline.days, system.years
     room = np.maximum(system.limit[:, r] - system.dead_storage[r], 0.0)
     rate = _rate(np.maximum(trace.storage[:, r] - system.dead_storage[r], 0.0), room)
@@ -120,7 +113,7 @@ def _reservoir(system: System, trace: Trace, r: int) -> Json:
     }
 
 
-def _group(system: System, trace: Trace, group: Group) -> Json:
+def _group(system: System, trace: Trace, group: Group) -> GroupFigures:
     network, days = system.network, system.timeline.days
     rates = storage_rates(system, trace, group.members)
     room = np.average(system.by_chain(system.active_capacity, group.members), axis=0, weights=days)

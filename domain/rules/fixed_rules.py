@@ -1,6 +1,7 @@
 """The usual fixed rules, each written as balancing curves."""
 
-from collections.abc import Callable, Sequence
+import csv
+from collections.abc import Callable, Collection, Iterable, Sequence
 
 import numpy as np
 
@@ -20,9 +21,29 @@ def is_fixed_rule(name: str) -> bool:
 def fixed_rule(name: str, system: System) -> Rule:
     """`proportional`, `space` or `order:a,b,c`."""
     if name.startswith(ORDER_PREFIX):
-        order = [part.strip() for part in name.removeprefix(ORDER_PREFIX).split(",")]
-        return fixed_order(system, [part for part in order if part])
+        return fixed_order(system, read_order(name, system.scenario.reservoir_ids))
     return {"proportional": proportional, "space": space}[name](system)
+
+
+def order_text(ids: Iterable[str]) -> str:
+    """`order:a,b,c`. An id that would be misread is quoted, as in a CSV file."""
+
+    def written(id: str) -> str:
+        is_plain = "," not in id and not id.startswith('"') and id == id.strip()
+        return id if is_plain else '"' + id.replace('"', '""') + '"'
+
+    return ORDER_PREFIX + ",".join(map(written, ids))
+
+
+def read_order(text: str, ids: Collection[str]) -> list[str]:
+    """The names in `order:a,b,c`, given the ids that the scenario has."""
+    listed = " ".join(text.removeprefix(ORDER_PREFIX).splitlines())
+    # Quotes that belong to an id may be written as they are.
+    plain = [part.strip() for part in listed.split(",") if part.strip()]
+    if all(part in ids for part in plain):
+        return plain
+    fields = next(csv.reader([listed], skipinitialspace=True))
+    return [name for field in fields if (name := field if field in ids else field.strip())]
 
 
 def proportional(system: System) -> Rule:
@@ -37,11 +58,19 @@ def fixed_order(system: System, order: Sequence[str]) -> Rule:
         for name in order
         if name not in ids
     ]
+    if faults and (with_comma := [id for id in ids if "," in id and id not in order]):
+        example = order_text(with_comma[:1])
+        faults.append(Fault((), f"Put an id that has a comma in double quotes: {example}"))
     if len(set(order)) < len(order):
         faults.append(Fault((), "The order names a reservoir twice. Name each once."))
     members = dict.fromkeys(member for group in group_ids(system) for member in group)
     if missing := [member for member in members if member not in order]:
-        faults.append(Fault((), f"The order leaves out {listing(missing)}. Name every member."))
+        faults.append(
+            Fault(
+                (),
+                f"The order leaves out {listing(missing)}. Add each by its id.",
+            )
+        )
     raise_if_any(faults)
     return _rule(system, lambda group, _: order_curve([order.index(ids[m]) for m in group.members]))
 

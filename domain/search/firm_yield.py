@@ -1,18 +1,16 @@
 """The largest multiple of some demands that a rule meets reliably enough."""
 
 from dataclasses import dataclass, replace
-from typing import Literal
 
 import numpy as np
 
 from domain.model.system import System
 from domain.progress import Progress
 from domain.results.figures import TOLERANCE, cuts
-from domain.results.scores import share_met, trace_of, years_with
+from domain.results.reliability import reliability
+from domain.results.scores import trace_of
+from domain.results.study_types import Measure, Met
 from domain.rules.rule import Rule
-
-Measure = Literal["step", "year", "volume"]
-Met = Literal["demand", "floor"]
 
 _MOST_DOUBLINGS, _SCANNED, _MOST_HALVINGS = 60, 32, 50
 MOST_SIMULATIONS = _MOST_DOUBLINGS + _SCANNED + _MOST_HALVINGS + 2
@@ -41,16 +39,10 @@ class Supply:
         cut = cuts(system, trace_of(system, self.rule))
         if self.met == "floor":
             cut = np.where(cut > system.max_cut + TOLERANCE, cut - system.max_cut, 0.0)
-        each = []
-        for d in self.demands:
-            amount, short = system.amount[:, d], cut[:, d] > 0
-            if self.measure == "step":
-                each.append(share_met(short.sum(), (amount > 0).sum()))
-            elif self.measure == "year":
-                each.append(share_met(years_with(system, short), years_with(system, amount > 0)))
-            else:
-                each.append(share_met((cut[:, d] * amount).sum(), amount.sum()))
-        return min(each)
+        return min(
+            reliability(system, cut[:, [d]], system.amount[:, [d]], self.measure)
+            for d in self.demands
+        )
 
 
 def largest_multiple(

@@ -8,7 +8,7 @@ import numpy as np
 
 from domain.arrays import Floats
 from domain.model.system import System
-from domain.rules.fixed_rules import ORDER_PREFIX, order_curve
+from domain.rules.fixed_rules import order_curve, order_text
 from domain.rules.policy import Policies, with_knots
 from domain.search.evaluator import Found, Trial, objectives
 
@@ -44,7 +44,7 @@ def best_orders(
 
 def order_name(system: System, order: Order) -> str:
     ids = system.scenario.reservoir_ids
-    return ORDER_PREFIX + ",".join(ids[member] for member in order)
+    return order_text(ids[member] for member in order)
 
 
 def _first_guess(system: System) -> Order:

@@ -1,19 +1,20 @@
 """What a kind of study consists of. The command line and the workers run the same ones."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, ClassVar, Generic, Self, TypeVar
 
 from pydantic import ValidatorFunctionWrapHandler, WrapValidator
 
-from domain.arrays import Json
 from domain.errors import Fault, InputError, raise_if_any
 from domain.inputs.documents import Document, Text
 from domain.inputs.tables import TableSource, no_tables
 from domain.model.summary import describe
 from domain.model.system import System
 from domain.progress import Progress, portion, silent
+from domain.results.result import RESULT_FORMAT, Result
 from domain.results.step_table import StepTable
+from domain.results.study_types import RuleHolder
 from domain.rules.fixed_rules import fixed_rule, is_fixed_rule
 from domain.rules.rule import Rule, rule_faults
 from domain.version import VERSION
@@ -78,11 +79,11 @@ class Context:
 
 @dataclass(frozen=True)
 class Outcome:
-    result: Json  # plain JSON values, with None for what is undefined and never NaN
+    result: Result  # plain JSON values, with None for what is undefined and never NaN
     steps: StepTable | None = None
     # The objects in `result` (itself too) whose `rule` is new. The service stores each such rule
     # and writes its `rule_id` beside it.
-    rule_holders: Sequence[Json] = field(default_factory=tuple)
+    rule_holders: Sequence[RuleHolder] = field(default_factory=tuple)
 
 
 Chosen = TypeVar("Chosen", bound=Options)
@@ -93,8 +94,8 @@ class Tasks(Generic[Chosen]):
     """A study made of independent tasks, which may run in any order and on any worker."""
 
     count: Callable[[System, Chosen], int]
-    run: Callable[[System, Chosen, int, Context], Json]
-    combine: Callable[[System, Chosen, list[Json], Context], Outcome]
+    run: Callable[[System, Chosen, int, Context], Mapping[str, Any]]  # stored as JSON
+    combine: Callable[[System, Chosen, list[Any], Context], Outcome]
 
 
 @dataclass(frozen=True)
@@ -107,6 +108,8 @@ class Study(Generic[Chosen]):
     work: Callable[[System, Chosen], float]
     # Raises InputError, quickly, if the options do not suit the system.
     check: Callable[[System, Chosen, TableSource], None] | None = None
+    # The optional keys of `Result` that this study always gives.
+    result_keys: tuple[str, ...] = ()
 
     def validate(self, system: System, options: Chosen, tables: TableSource = no_tables) -> None:
         """Refuse a job before it is queued. Paths start at the options' own fields."""
@@ -135,7 +138,7 @@ class Study(Generic[Chosen]):
         return self.finish(system, options, parts, context.portion(0.95, 1.0))
 
     def finish(
-        self, system: System, options: Chosen, parts: list[Json], context: Context
+        self, system: System, options: Chosen, parts: list[Any], context: Context
     ) -> Outcome:
         """The outcome of a study whose parts have all been run."""
         if not isinstance(self.method, Tasks):
@@ -145,13 +148,16 @@ class Study(Generic[Chosen]):
     def _signed(self, system: System, options: Chosen, outcome: Outcome) -> Outcome:
         stated = options.model_dump(mode="json", exclude={"threads"}, exclude_none=True)
         outcome.result.update(
-            kind=self.kind,
-            scenario=describe(system),
-            scenario_hash=system.content_hash,
-            options=stated,
-            seed=stated.get("seed"),
-            version=VERSION,
-            warnings=list(system.warnings),
-            filled=list(system.filled),
+            {
+                "format": RESULT_FORMAT,
+                "kind": self.kind,
+                "scenario": describe(system),
+                "scenario_hash": system.content_hash,
+                "options": stated,
+                "seed": stated.get("seed"),
+                "version": VERSION,
+                "warnings": list(system.warnings),
+                "filled": list(system.filled),
+            }
         )
         return outcome

@@ -1,11 +1,10 @@
 """The study that searches for the best rule."""
 
 from dataclasses import replace
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal, cast
 
 from pydantic import Field, model_validator
 
-from domain.arrays import Json
 from domain.droughts.generator import (
     FEWEST_YEARS,
     default_years,
@@ -20,7 +19,10 @@ from domain.inputs.documents import Text
 from domain.inputs.tables import TableSource
 from domain.model.system import System
 from domain.progress import Pulse, pulse_at
+from domain.results.inflow_types import Training
+from domain.results.result import Result
 from domain.results.scores import score_by_trace, stress_table
+from domain.results.study_types import SearchFigures
 from domain.rules.rule import Rule
 from domain.search.calibration import Calibration, check_settings, most_evaluations, search
 from domain.search.settings import SearchSettings
@@ -86,7 +88,7 @@ def check_search(system: System, options: SearchOptions, tables: TableSource) ->
     check_settings(system, options, has_start=options.start is not None)
 
 
-def search_figures(found: Calibration) -> Json:
+def search_figures(found: Calibration) -> SearchFigures:
     return {
         "evaluations": found.evaluations,
         "search_seconds": found.seconds,
@@ -94,6 +96,11 @@ def search_figures(found: Calibration) -> Json:
             {"evaluations": count, "objective": objective} for count, objective in found.history
         ],
     }
+
+
+def add_search_figures(outcome: Outcome, found: Calibration) -> None:
+    # mypy cannot see that these keys are a part of `Result`'s.
+    outcome.result.update(cast(Result, search_figures(found)))
 
 
 def check_years(system: System, years: int | None) -> None:
@@ -106,11 +113,11 @@ def generated_steps(system: System, years: int | None) -> float:
     return (years or default_years(system)) * steps_a_year(system)
 
 
-def fitted_outcome(system: System, rule: Rule, training: Json, pulse: Pulse) -> Outcome:
+def fitted_outcome(system: System, rule: Rule, training: Training, pulse: Pulse) -> Outcome:
     """A fitted rule on the record, with what it was fitted to and how it bears stress."""
     pulse()
     outcome = outcome_of(system, rule)
-    outcome.result.update(training=training, stress=stress_table(system, rule, pulse))
+    outcome.result.update({"training": training, "stress": stress_table(system, rule, pulse)})
     return replace(outcome, rule_holders=[outcome.result])
 
 
@@ -119,12 +126,12 @@ def calibrate(system: System, options: CalibrateOptions, context: Context) -> Ou
     found = search_with(seen.system, options, context.portion(0.0, 0.99))
     pulse = pulse_at(context.progress, 0.99, found.objective)
     outcome = fitted_outcome(system, found.rule, seen.training(system, found.objective), pulse)
-    outcome.result.update(search_figures(found))
+    add_search_figures(outcome, found)
     if options.train == "synthetic":
         unseen = unseen or fresh(system, options.years, options.seed, pulse)
-        outcome.result.update(
-            ensemble=seen.beside(system, pulse),
-            fresh=unseen and unseen.size | score_by_trace(unseen.system, found.rule, pulse),
+        outcome.result["ensemble"] = seen.beside(system, pulse)
+        outcome.result["fresh"] = (
+            {**unseen.size, **score_by_trace(unseen.system, found.rule, pulse)} if unseen else None
         )
     return outcome
 
@@ -174,4 +181,5 @@ STUDY = Study(
     method=calibrate,
     work=_work,
     check=_check,
+    result_keys=("training", "stress", *SearchFigures.__annotations__),
 )

@@ -2,12 +2,11 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import ClassVar, Self
+from typing import ClassVar, Self, cast
 
 import numpy as np
 from pydantic import Field
 
-from domain.arrays import Json
 from domain.droughts.training import TrainingInflows
 from domain.engine import Engine
 from domain.errors import InputError
@@ -17,18 +16,20 @@ from domain.inputs.tables import TableSource
 from domain.model.system import System
 from domain.progress import Progress, pulse_at
 from domain.results.figures import figures, storage_rates
-from domain.rules.fixed_rules import ORDER_PREFIX, fixed_rule, proportional
+from domain.results.study_types import Method, OmittedMethod, StorageRates, method_of
+from domain.rules.fixed_rules import fixed_order, order_text, proportional, space
 from domain.rules.policy import policy_of
 from domain.rules.rule import Rule, group_ids
 from domain.search.calibration import HedgedRule, hedge_fixed_rules, most_evaluations
 from domain.search.evaluator import Evaluator
-from domain.search.orders import MOST_ORDERS_SCORED, best_orders, order_name
+from domain.search.orders import MOST_ORDERS_SCORED, best_orders
 from domain.studies.base import Context, Outcome, RuleChoice, Study, chosen_rule
+from domain.studies.calibrate import STUDY as CALIBRATE
 from domain.studies.calibrate import (
     SearchOptions,
+    add_search_figures,
     check_search,
     fitted_outcome,
-    search_figures,
     search_with,
 )
 
@@ -93,22 +94,29 @@ def compare(system: System, options: CompareOptions, context: Context) -> Outcom
         *_unhedged(system, order),
     ]
     methods = list(_rule_methods(system, entrants, stage(0.95 * ruled, ruled)))
+    omitted: list[OmittedMethod] = []
     if options.foresight:
         best = entrants[int(np.argmin([method["objective"] for method in methods]))]
         trace = Engine(system).trace(policy_of(best.rule, system))
-        methods += with_foresight(system, trace, stage(ruled, 1.0))
+        for method in with_foresight(system, trace, stage(ruled, 1.0)):
+            if "reason" in method:
+                omitted.append(cast(OmittedMethod, method))
+            else:
+                methods.append(method)
     else:
-        methods += left_out("The option 'foresight' was turned off.")
+        omitted = left_out("The option 'foresight' was turned off.")
 
     training = TrainingInflows("record", system).training(system, found.objective)
     pulse = pulse_at(context.progress, 1.0, found.objective)
     outcome = fitted_outcome(system, found.rule, training, pulse)
     plotted = {"calibrated": found.rule, "fixed-order": hedged["fixed-order"].rule}
+    add_search_figures(outcome, found)
     outcome.result.update(
-        search_figures(found),
-        methods=[method for method in methods if "reason" not in method],
-        omitted=[method for method in methods if "reason" in method],
-        storage_rates=_storage_rates(system, plotted),
+        {
+            "methods": methods,
+            "omitted": omitted,
+            "storage_rates": _storage_rates(system, plotted),
+        }
     )
     return outcome
 
@@ -123,45 +131,47 @@ def _hedged(hedged: dict[str, HedgedRule]) -> Iterator[_Entrant]:
         yield _Entrant(key, f"{label}, hedged", hedged[key].rule, hedged[key].name)
 
 
-def _unhedged(system: System, order: str) -> Iterator[_Entrant]:
+def _unhedged(system: System, order: list[str]) -> Iterator[_Entrant]:
+    rules = {
+        "proportional": (proportional(system), "proportional"),
+        "space": (space(system), "space"),
+        "fixed-order": (fixed_order(system, order), order_text(order)),
+    }
     for key, label in _FIXED.items():
-        name = order if key == "fixed-order" else key
-        yield _Entrant(f"{key}-unhedged", f"{label}, no hedging", fixed_rule(name, system), name)
+        yield _Entrant(f"{key}-unhedged", f"{label}, no hedging", *rules[key])
 
 
-def _best_unhedged_order(system: System, options: CompareOptions, progress: Progress) -> str:
+def _best_unhedged_order(system: System, options: CompareOptions, progress: Progress) -> list[str]:
     if not system.network.groups:
-        return ORDER_PREFIX
+        return []
     no_hedging = policy_of(proportional(system), system).charts
     trial = best_orders(
         system, no_hedging, 1, MOST_ORDERS_SCORED, np.random.default_rng(options.seed)
     )
     with Engine(system, options.threads) as engine:
         [[order]] = Evaluator(engine, MOST_ORDERS_SCORED, progress).run([trial])
-    return order_name(system, order)
+    return [system.scenario.reservoirs[member].id for member in order]
 
 
-def _rule_methods(system: System, entrants: list[_Entrant], progress: Progress) -> Iterator[Json]:
+def _rule_methods(system: System, entrants: list[_Entrant], progress: Progress) -> Iterator[Method]:
     engine = Engine(system)
     for n, entrant in enumerate(entrants):
         progress(n / len(entrants), None)
-        yield {
-            "id": entrant.id,
-            "label": entrant.label,
-            **figures(system, engine.trace(policy_of(entrant.rule, system))),
-            "rule": entrant.rule.document(),
-            "curves": entrant.curves,
-        }
+        scored = figures(system, engine.trace(policy_of(entrant.rule, system)))
+        method = method_of({"id": entrant.id, "label": entrant.label}, scored)
+        yield method | {"rule": entrant.rule.document(), "curves": entrant.curves}
 
 
-def _storage_rates(system: System, rules: dict[str, Rule]) -> list[Json]:
+def _storage_rates(system: System, rules: dict[str, Rule]) -> list[StorageRates]:
     groups, count = system.network.groups, len(system.timeline)
     affordable = _MOST_PLOTTED_RATES // max(sum(len(group.members) for group in groups), 1)
     kept = min(count, _MOST_PLOTTED_STEPS, max(affordable, _FEWEST_PLOTTED_STEPS))
     # Every n-th step could always fall in the same season.
     steps = np.sort(np.random.default_rng(0).choice(count, kept, replace=False))
     dates = system.timeline.starts[steps].astype(str).tolist()
-    plots: list[Json] = [{"members": ids, "dates": dates, "rates": {}} for ids in group_ids(system)]
+    plots: list[StorageRates] = [
+        {"members": ids, "dates": dates, "rates": {}} for ids in group_ids(system)
+    ]
     for key, rule in rules.items():
         trace = Engine(system).trace(policy_of(rule, system))
         for plot, group in zip(plots, groups, strict=True):
@@ -192,4 +202,5 @@ STUDY = Study(
     method=compare,
     work=_work,
     check=_check,
+    result_keys=(*CALIBRATE.result_keys, "methods", "omitted", "storage_rates"),
 )

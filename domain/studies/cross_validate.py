@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from pydantic import Field
+from typing_extensions import TypedDict
 
 from domain.arrays import Json
 from domain.droughts.folds import block_of_step, split, whole_years
@@ -16,7 +18,9 @@ from domain.inputs.tables import TableSource
 from domain.inputs.units import DAYS_A_YEAR
 from domain.model.system import System
 from domain.progress import pulse_at, without_best
+from domain.results.inflow_types import EnsembleSummary, Training
 from domain.results.scores import objective
+from domain.results.study_types import Fold, SeenAndUnseen
 from domain.rules.rule import Rule
 from domain.search.calibration import hedge_fixed_rules, most_evaluations
 from domain.studies.base import Context, Outcome, Study, Tasks
@@ -50,7 +54,17 @@ class CrossValidateOptions(SearchOptions):
 class Fitted:
     id: str  # of the method
     rule: Rule
-    training: Json
+    training: Training
+
+
+class _FittedRule(TypedDict):
+    rule: Json
+    training: Training
+
+
+class _AllYears(TypedDict):
+    methods: dict[str, _FittedRule]
+    ensemble: EnsembleSummary
 
 
 def fit_methods(
@@ -106,7 +120,9 @@ def _folds(system: System, options: CrossValidateOptions) -> int:
     return options.folds or _fewest_folds(system, _USUAL_FOLDS) or _USUAL_FOLDS
 
 
-def _run(system: System, options: CrossValidateOptions, part: int, context: Context) -> Json:
+def _run(
+    system: System, options: CrossValidateOptions, part: int, context: Context
+) -> _AllYears | Fold:
     """Part 0, the longest, fits every method with all the years. The others are the folds."""
     if part == 0:
         fitted, ensemble = fit_methods(system, options, context, is_fold=False)
@@ -115,7 +131,7 @@ def _run(system: System, options: CrossValidateOptions, part: int, context: Cont
             "ensemble": ensemble.beside(system, pulse_at(context.progress, 1.0)),
         }
     seen, held_out = split(system, _folds(system, options), part - 1)
-    scores = {}
+    scores: dict[str, SeenAndUnseen] = {}
     for each in fit_methods(seen, options, context)[0]:
         context.progress(1.0, None)
         scores[each.id] = {
@@ -131,14 +147,14 @@ def _run(system: System, options: CrossValidateOptions, part: int, context: Cont
 
 
 def _combine(
-    system: System, options: CrossValidateOptions, parts: list[Json], context: Context
+    system: System, options: CrossValidateOptions, parts: list[Any], context: Context
 ) -> Outcome:
-    whole, *folds = parts
-    found = verdict(folds)
+    whole: _AllYears = parts[0]
+    found = verdict(parts[1:])
     chosen = whole["methods"][found["recommended"]]
     rule, pulse = Rule.model_validate(chosen["rule"]), pulse_at(context.progress, 0.0)
     outcome = fitted_outcome(system, rule, chosen["training"], pulse)
-    outcome.result.update(cross_validation=found, ensemble=whole["ensemble"])
+    outcome.result.update({"cross_validation": found, "ensemble": whole["ensemble"]})
     return outcome
 
 
@@ -179,4 +195,5 @@ STUDY = Study(
     method=Tasks(lambda system, options: _folds(system, options) + 1, _run, _combine),
     work=_work,
     check=_check,
+    result_keys=("training", "stress", "cross_validation", "ensemble"),
 )

@@ -9,7 +9,8 @@ from domain.inputs.tables import TableSource
 from domain.model.system import System
 from domain.results.figures import figures
 from domain.results.scores import trace_of
-from domain.search.firm_yield import MOST_SIMULATIONS, Measure, Met, Supply, largest_multiple
+from domain.results.study_types import Measure, Met
+from domain.search.firm_yield import MOST_SIMULATIONS, Supply, largest_multiple
 from domain.studies.base import Context, Outcome, Study, chosen_rule
 from domain.studies.simulate import SimulateOptions, outcome_of
 
@@ -46,7 +47,9 @@ def find_yield(system: System, options: YieldOptions, context: Context) -> Outco
     outcome.result["yield"] = {
         "multiple": multiple,
         "demands": [system.scenario.demands[d].id for d in demands],
-        **options.model_dump(include={"reliability", "measure", "met"}),
+        "reliability": options.reliability,
+        "measure": options.measure,
+        "met": options.met,
         "achieved": curve[multiple],
         "mean_annual_demand": stated / system.years,
         "mean_annual_yield": multiple * stated / system.years,
@@ -88,4 +91,5 @@ STUDY = Study(
     method=find_yield,
     work=lambda system, options: len(system.timeline) * MOST_SIMULATIONS,
     check=_check,
+    result_keys=("yield",),
 )

@@ -1,12 +1,13 @@
 """The study that runs one rule over the record."""
 
-from typing import ClassVar
+from typing import ClassVar, cast
 
 from pydantic import Field
 
 from domain.engine import Engine
 from domain.model.system import System
 from domain.results.figures import figures
+from domain.results.result import Result
 from domain.results.step_table import step_table
 from domain.rules.policy import policy_of
 from domain.rules.rule import Rule
@@ -24,7 +25,9 @@ class SimulateOptions(Options):
 def outcome_of(system: System, rule: Rule) -> Outcome:
     """A rule with its figures and steps."""
     trace = Engine(system).trace(policy_of(rule, system))
-    return Outcome(figures(system, trace) | {"rule": rule.document()}, step_table(system, trace))
+    # `Study` adds the keys that say what the result was made from.
+    result = cast(Result, {**figures(system, trace), "rule": rule.document()})
+    return Outcome(result, step_table(system, trace))
 
 
 def simulate(system: System, options: SimulateOptions, context: Context) -> Outcome:

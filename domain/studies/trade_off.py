@@ -1,17 +1,18 @@
 """The study that finds the rules for which less spill can only be had with more shortage."""
 
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 from pydantic import Field
 
-from domain.arrays import Json
 from domain.droughts.training import TrainingInflows
 from domain.engine import Engine
 from domain.model.system import System
 from domain.progress import pulse_at, without_best
 from domain.results.figures import figures
 from domain.results.scores import score, trace_of
+from domain.results.study_types import TradeOffPoint, WeightedRule
 from domain.rules.fixed_rules import proportional
 from domain.rules.policy import Policies, policy_of
 from domain.rules.rule import Rule
@@ -57,7 +58,7 @@ def _weights(system: System, points: int) -> list[float]:
     return fixed + [float(f"{weight:.3g}") for weight in spread]
 
 
-def _run(system: System, options: TradeOffOptions, part: int, context: Context) -> Json:
+def _run(system: System, options: TradeOffOptions, part: int, context: Context) -> WeightedRule:
     weight = _weights(system, options.points)[part]
     context = replace(context, progress=without_best(context.progress))
     rule = search_with(_weighted(system, weight), options, context).rule
@@ -73,9 +74,9 @@ def _run(system: System, options: TradeOffOptions, part: int, context: Context) 
     }
 
 
-def non_dominated(points: list[Json]) -> list[Json]:
+def non_dominated(points: list[WeightedRule]) -> list[WeightedRule]:
     """By rising shortage. Of points that differ only by rounding, one is kept."""
-    kept: list[Json] = []
+    kept: list[WeightedRule] = []
     for point in sorted(points, key=lambda point: (point["shortage"], point["spill_ratio"])):
         if kept and point["spill_ratio"] > kept[-1]["spill_ratio"] - _ROUNDING:
             continue
@@ -86,9 +87,10 @@ def non_dominated(points: list[Json]) -> list[Json]:
 
 
 def _combine(
-    system: System, options: TradeOffOptions, parts: list[Json], context: Context
+    system: System, options: TradeOffOptions, parts: list[WeightedRule], context: Context
 ) -> Outcome:
-    points = [{"number": n} | point for n, point in enumerate(non_dominated(parts), 1)]
+    kept = enumerate(non_dominated(parts), 1)
+    points = [cast(TradeOffPoint, {"number": n, **point}) for n, point in kept]
     chosen = min(points, key=lambda point: point["objective"])
     training = TrainingInflows("record", system).training(system, chosen["objective"])
     rule = Rule.model_validate(chosen["rule"])
@@ -112,4 +114,5 @@ STUDY = Study(
     method=Tasks(lambda system, options: options.points, _run, _combine),
     work=_work,
     check=check_search,
+    result_keys=("training", "stress", "trade_off"),
 )

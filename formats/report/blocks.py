@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from domain.arrays import Json
 
@@ -129,7 +129,11 @@ def fixed(value: float, places: int) -> str:
 
 
 def table_of(
-    name: str, caption: str, columns: Mapping[str, Column], records: Sequence[Json], note: str = ""
+    name: str,
+    caption: str,
+    columns: Mapping[str, Column],
+    records: Sequence[Mapping[str, Any]],
+    note: str = "",
 ) -> Table:
     """A row for each record, with the columns taken from it by key."""
     rows = [[record.get(key) for key in columns] for record in records]

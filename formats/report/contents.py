@@ -58,7 +58,7 @@ def contents(subject: ReportedRun) -> list[Section]:
 
 
 def title_of(subject: ReportedRun) -> str:
-    kind: str = subject.result["kind"]
+    kind = subject.result["kind"]
     return _TITLES.get(kind, kind)
 
 

@@ -38,7 +38,7 @@ def drawing(subject: ReportedRun) -> Json:
         "right": end,
         "demand_box": _DEMAND_BOX,
         "reservoirs": [
-            _node(reservoirs[key], "capacity", y[key])
+            _node(reservoirs[key]["name"], reservoirs[key]["capacity"], y[key])
             | {
                 "x": x[key],
                 "size": round(4 + 6 * (reservoirs[key]["capacity"] / largest) ** 0.5, 1),
@@ -46,7 +46,7 @@ def drawing(subject: ReportedRun) -> Json:
             for key in order
         ],
         "demands": [
-            _node(demand, "mean_annual_demand", demand_y[key])
+            _node(demand["name"], demand["mean_annual_demand"], demand_y[key])
             | {"colour": SECTOR_COLOURS[demand["sector"]]}
             for key, demand in demands.items()
         ],
@@ -106,10 +106,10 @@ def _curve(x1: float, y1: float, x2: float, y2: float) -> str:
     return f"M{x1} {y1}C{middle} {y1} {middle} {y2} {x2} {y2}"
 
 
-def _node(part: Json, size: str, y: float) -> Json:
+def _node(name: str, size: float, y: float) -> Json:
     return {
-        "name": part["name"],
-        "label": clipped(part["name"], _LABEL_WIDTH),
-        "value": number(part[size]),
+        "name": name,
+        "label": clipped(name, _LABEL_WIDTH),
+        "value": number(size),
         "y": y,
     }

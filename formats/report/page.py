@@ -9,14 +9,14 @@ from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
-from domain.arrays import Json
+from domain.results.result import Result
 from domain.results.step_table import StepTable
 from formats.report.contents import contents, subtitle, title_of
 from formats.report.reported_run import ReportedRun
 from formats.report.words import score
 
 
-def render_report(result: Json, steps: StepTable | None) -> str:
+def render_report(result: Result, steps: StepTable | None) -> str:
     subject = ReportedRun(result, steps)
     return _template().render(
         name=subject.scenario["name"],

@@ -4,24 +4,34 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
-from domain.arrays import Floats, Json
+from domain.arrays import Floats
+from domain.results.result import Result
+from domain.results.scenario_types import (
+    DemandSummary,
+    GroupSummary,
+    ReservoirSummary,
+    ScenarioSummary,
+)
 from domain.results.step_table import StepTable
+from domain.results.study_types import Method
 from domain.rules.fixed_rules import ORDER_PREFIX
 from formats.report.words import listed, month_span, number, typeset_unit
+
+_Part = TypeVar("_Part", ReservoirSummary, DemandSummary)
 
 
 @dataclass(frozen=True)
 class ReportedRun:
-    result: Json
+    result: Result
     steps: StepTable | None
 
     @cached_property
-    def scenario(self) -> Json:
-        scenario: Json = self.result["scenario"]
-        return scenario
+    def scenario(self) -> ScenarioSummary:
+        return self.result["scenario"]
 
     @cached_property
     def unit(self) -> str:
@@ -49,16 +59,16 @@ class ReportedRun:
         return "fixed order" if given.startswith(ORDER_PREFIX) else f"{given} rule"
 
     @cached_property
-    def methods(self) -> dict[str, Json]:
+    def methods(self) -> dict[str, Method]:
         """Those of a comparison, by id."""
         return {method["id"]: method for method in self.result.get("methods", [])}
 
     @cached_property
-    def reservoirs(self) -> dict[str, Json]:
+    def reservoirs(self) -> dict[str, ReservoirSummary]:
         return _by_id(self.scenario["reservoirs"])
 
     @cached_property
-    def demands(self) -> dict[str, Json]:
+    def demands(self) -> dict[str, DemandSummary]:
         return _by_id(self.scenario["demands"])
 
     @cached_property
@@ -69,7 +79,7 @@ class ReportedRun:
     def reservoir_names(self, ids: Iterable[str]) -> list[str]:
         return [self.reservoirs[each]["name"] for each in ids]
 
-    def member_names(self, group: Json) -> list[str]:
+    def member_names(self, group: GroupSummary) -> list[str]:
         """A member stands for its chain, and its volumes are the chain's."""
         names = self.reservoir_names(group["members"])
         return [
@@ -77,7 +87,7 @@ class ReportedRun:
             for name, chain in zip(names, group["chains"], strict=True)
         ]
 
-    def group_name(self, group: Json) -> str:
+    def group_name(self, group: GroupSummary) -> str:
         return listed(self.reservoir_names(group["members"]))
 
     def total(self, family: str, ids: Iterable[str]) -> Floats:
@@ -106,11 +116,12 @@ class ReportedRun:
         return rate
 
 
-def _by_id(parts: list[Json]) -> dict[str, Json]:
+def _by_id(parts: list[_Part]) -> dict[str, _Part]:
     """Parts that share a name are told apart by their ids."""
     uses = Counter(part["name"] for part in parts)
     return {
-        part["id"]: part
-        | ({"name": f"{part['name']} ({part['id']})"} if uses[part["name"]] > 1 else {})
+        part["id"]: part | {"name": f"{part['name']} ({part['id']})"}
+        if uses[part["name"]] > 1
+        else part
         for part in parts
     }

@@ -1,10 +1,11 @@
 """Every method of a comparison, side by side."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from domain.arrays import Json
-from domain.rules.fixed_rules import ORDER_PREFIX
+from domain.results.study_types import Method
+from domain.rules.fixed_rules import read_order
 from formats.report.blocks import Block, Column, Key, Notice, Ranking, Section, Table, table_of
 from formats.report.charts import BLUE, GREEN, GREY, ORANGE, PURPLE
 from formats.report.reported_run import ReportedRun
@@ -42,15 +43,16 @@ def section(subject: ReportedRun) -> Section | None:
 
 
 def _remarks(subject: ReportedRun) -> Iterator[str]:
-    order = (subject.methods["fixed-order"].get("curves") or "").removeprefix(ORDER_PREFIX)
-    if order and all(key in subject.reservoirs for key in order.split(",")):
-        names = ", then ".join(subject.reservoir_names(order.split(",")))
+    curves = subject.methods["fixed-order"].get("curves") or ""
+    order = read_order(curves, subject.reservoirs)
+    if order and all(key in subject.reservoirs for key in order):
+        names = ", then ".join(subject.reservoir_names(order))
         yield f"The best fixed order, when hedged, draws on {names}."
     if notes := [f"{m['label']}: {m['note']}" for m in subject.methods.values() if m.get("note")]:
         yield " ".join(["Methods that know the future are only yardsticks.", *notes])
 
 
-def _family(method: Json) -> str:
+def _family(method: Method) -> str:
     if "rule" not in method:
         return "Knows the future"
     if method["id"].removesuffix("-unhedged") in FIXED_RULES:
@@ -58,7 +60,7 @@ def _family(method: Json) -> str:
     return "Calibrated" if method["id"] == "calibrated" else "Given"
 
 
-def _ranking(methods: list[Json]) -> Ranking:
+def _ranking(methods: list[Method]) -> Ranking:
     ranked = sorted(methods, key=lambda method: method["objective"])
     present = set(map(_family, methods))
     return Ranking(
@@ -69,7 +71,7 @@ def _ranking(methods: list[Json]) -> Ranking:
     )
 
 
-def _system_tables(subject: ReportedRun, methods: list[Json]) -> list[Table]:
+def _system_tables(subject: ReportedRun, methods: list[Method]) -> list[Table]:
     records = [
         performance.flat(method)
         | {
@@ -92,28 +94,27 @@ def _system_tables(subject: ReportedRun, methods: list[Json]) -> list[Table]:
     return [replace(table, stressed=[0]) for table in tables]
 
 
-def _part_tables(subject: ReportedRun, methods: list[Json]) -> Iterator[Table]:
-    def by_method(parts: str, named: dict[str, Json]) -> list[Json]:
-        rows = [
-            [row | {"label": method["label"]} for row in performance.named(method[parts], named)]
-            for method in methods
-        ]
+def _part_tables(subject: ReportedRun, methods: list[Method]) -> Iterator[Table]:
+    def by_method(of: Callable[[Method], list[Json]]) -> list[Json]:
+        rows = [[row | {"label": method["label"]} for row in of(method)] for method in methods]
         return [row for same_part in zip(*rows, strict=True) for row in same_part]
 
-    for parts, named, columns in (
-        ("demands", subject.demands, performance.demand_columns(subject)),
-        ("reservoirs", subject.reservoirs, performance.reservoir_columns(subject)),
+    demands = by_method(lambda m: performance.named(m["demands"], subject.demands))
+    reservoirs = by_method(lambda m: performance.named(m["reservoirs"], subject.reservoirs))
+    for parts, records, columns in (
+        ("demands", demands, performance.demand_columns(subject)),
+        ("reservoirs", reservoirs, performance.reservoir_columns(subject)),
     ):
-        if named:
+        if records:
             caption = f"The figures of the {parts} under each method."
             columns = {"name": columns["name"]} | _METHOD | columns
-            table = table_of(f"Compared {parts}", caption, columns, by_method(parts, named))
+            table = table_of(f"Compared {parts}", caption, columns, records)
             yield replace(table, in_report=False)
     if subject.scenario["groups"]:
         yield _members(subject, methods)
 
 
-def _members(subject: ReportedRun, methods: list[Json]) -> Table:
+def _members(subject: ReportedRun, methods: list[Method]) -> Table:
     return Table(
         "Compared members",
         "Each member's part in its group under each method.",

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from domain.arrays import Json
+from domain.results.study_types import Fold, ValidatedMethod
 from formats.report.blocks import Block, Column, Headline, Key, Ranking, Section, Table, table_of
 from formats.report.charts import BLUE, GREY
 from formats.report.reported_run import ReportedRun
@@ -30,8 +30,8 @@ def lead(subject: ReportedRun) -> list[Block]:
     ]
 
 
-def _inline(method: Json) -> str:
-    return str(method["label"][0].lower() + method["label"][1:])
+def _inline(method: ValidatedMethod) -> str:
+    return method["label"][0].lower() + method["label"][1:]
 
 
 def section(subject: ReportedRun) -> Section | None:
@@ -72,7 +72,7 @@ def section(subject: ReportedRun) -> Section | None:
     return Section("Cross-validation", blocks)
 
 
-def _unseen_by_fold(methods: list[Json], folds: list[Json]) -> Table:
+def _unseen_by_fold(methods: list[ValidatedMethod], folds: list[Fold]) -> Table:
     spans = [f"{fold['start'][:4]}–{fold['end'][:4]}" for fold in folds]
     return Table(
         "Unseen scores",
@@ -82,7 +82,7 @@ def _unseen_by_fold(methods: list[Json], folds: list[Json]) -> Table:
     )
 
 
-def _folds(methods: list[Json], folds: list[Json]) -> Table:
+def _folds(methods: list[ValidatedMethod], folds: list[Fold]) -> Table:
     return Table(
         "Folds",
         "The scores with each block held out.",
@@ -91,7 +91,8 @@ def _folds(methods: list[Json], folds: list[Json]) -> Table:
             [
                 f"{month_and_year(fold['start'])} to {month_and_year(fold['end'])}",
                 method["label"],
-                *(fold["scores"][method["id"]][key] for key in _SCORES),
+                fold["scores"][method["id"]]["seen"],
+                fold["scores"][method["id"]]["unseen"],
             ]
             for fold in folds
             for method in methods

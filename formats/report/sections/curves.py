@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from domain.arrays import Floats, Json
+from domain.arrays import Floats
+from domain.results.scenario_types import GroupSummary
 from formats.report.blocks import MOST_ROWS, Block, Cell, Chart, Column, Figure, Key, Section, Table
 from formats.report.charts import PALETTE, axis, joined_dots
 from formats.report.reported_run import ReportedRun
@@ -40,7 +41,7 @@ def section(subject: ReportedRun) -> Section | None:
     return Section("Who supplies: the balancing curves", blocks)
 
 
-def _volumes(subject: ReportedRun, group: Json) -> dict[str, Floats]:
+def _volumes(subject: ReportedRun, group: GroupSummary) -> dict[str, Floats]:
     """By season, [knot, member]. A rule may list the members in any order."""
     balancing = next(
         each
@@ -65,7 +66,7 @@ def _slopes(volumes: Floats) -> list[list[Cell]]:
     ]
 
 
-def _figure(subject: ReportedRun, group: Json, by_season: dict[str, Floats]) -> Figure:
+def _figure(subject: ReportedRun, group: GroupSummary, by_season: dict[str, Floats]) -> Figure:
     names, unit = subject.member_names(group), subject.unit
     room = np.max([volumes[-1] for volumes in by_season.values()], axis=0)
     shown = sorted(np.argsort(-room, kind="stable")[: len(PALETTE)].tolist())
@@ -98,7 +99,7 @@ _NOTE = (
 )
 
 
-def _side_by_side(subject: ReportedRun, group: Json, by_season: dict[str, Floats]) -> Table:
+def _side_by_side(subject: ReportedRun, group: GroupSummary, by_season: dict[str, Floats]) -> Table:
     names, unit = subject.member_names(group), subject.unit
     return Table(
         "Balancing curves",

@@ -1,14 +1,29 @@
 """The training years beside the record: their statistics and their droughts."""
 
 from dataclasses import replace
+from typing import Literal
 
-from domain.arrays import Json
+from domain.results.inflow_types import (
+    ByLength,
+    Droughts,
+    EnsembleSummary,
+    PairedStatistics,
+    Side,
+    SiteCorrelation,
+)
 from formats.report.blocks import Block, Chart, Column, Figure, Key, Section, Table
 from formats.report.charts import BLUE, ORANGE, axis, bars, joined_dots, literal
 from formats.report.reported_run import ReportedRun
 from formats.report.words import against, counted, listed
 
-_SIDES = {"record": ORANGE, "ensemble": BLUE}
+_Annual = Literal["annual_mean", "annual_sd", "persistence"]
+_Site = tuple[str, PairedStatistics]
+
+_SIDES: dict[Side, str] = {"record": ORANGE, "ensemble": BLUE}
+_SEASONAL: dict[Literal["seasonal_mean", "seasonal_sd"], str] = {
+    "seasonal_mean": "Mean",
+    "seasonal_sd": "Standard deviation",
+}
 _MOST_PAIRS_SHOWN = 15
 
 
@@ -16,9 +31,11 @@ def section(subject: ReportedRun) -> Section | None:
     ensemble = subject.result.get("ensemble")
     if not ensemble:
         return None
-    words = {"record": "record", "ensemble": ensemble["source"]}
+    words: dict[str, str] = {"record": "record", "ensemble": ensemble["source"]}
     legend = [Key(words[side].capitalize(), colour, "area") for side, colour in _SIDES.items()]
-    sites = [(subject.reservoirs[site["id"]]["name"], site) for site in ensemble["sites"]]
+    sites: list[_Site] = [
+        (subject.reservoirs[site["id"]]["name"], site) for site in ensemble["sites"]
+    ]
     if len(sites) != 1:
         sites.append(("All inflow", ensemble["total"]))
     blocks: list[Block] = [
@@ -32,21 +49,24 @@ def section(subject: ReportedRun) -> Section | None:
     return Section(f"The {ensemble['source']} years beside the record", blocks)
 
 
-def _account(ensemble: Json) -> str:
+def _account(ensemble: EnsembleSummary) -> str:
     text = f"There are {ensemble['years']:,.0f} {ensemble['source']} years, in "
     text += counted(ensemble["traces"], "trace")
     text += f" ({listed(ensemble['names'])})." if ensemble["names"] else "."
     if ensemble["source"] == "generated":
         text += " They are drawn from a model of the record's statistics, and are no forecast."
     ours, theirs = ensemble["total"]["ensemble"], ensemble["total"]["record"]
-    for key, name in (("annual_mean", "mean annual inflow"), ("annual_sd", "spread between years")):
-        if ours[key] is not None and theirs[key] is not None:
-            text += f" Their {name} is {against(ours[key], theirs[key])} the record's."
+    for name, own, recorded in (
+        ("mean annual inflow", ours["annual_mean"], theirs["annual_mean"]),
+        ("spread between years", ours["annual_sd"], theirs["annual_sd"]),
+    ):
+        if own is not None and recorded is not None:
+            text += f" Their {name} is {against(own, recorded)} the record's."
     return text
 
 
-def _annual(subject: ReportedRun, sites: list[tuple[str, Json]], words: dict[str, str]) -> Table:
-    statistics = {
+def _annual(subject: ReportedRun, sites: list[_Site], words: dict[str, str]) -> Table:
+    statistics: dict[_Annual, Column] = {
         "annual_mean": Column("Mean", unit=subject.yearly),
         "annual_sd": Column("Spread", unit=subject.yearly),
         "persistence": Column("Persistence", "ratio", "lag 1"),
@@ -68,7 +88,9 @@ def _annual(subject: ReportedRun, sites: list[tuple[str, Json]], words: dict[str
     )
 
 
-def _seasonal_charts(subject: ReportedRun, ensemble: Json, words: dict[str, str]) -> list[Chart]:
+def _seasonal_charts(
+    subject: ReportedRun, ensemble: EnsembleSummary, words: dict[str, str]
+) -> list[Chart]:
     seasons = [literal(season) for season in ensemble["seasons"]]
     layout = {"xaxis": axis("Season", type="category"), "yaxis": axis(f"Inflow ({subject.unit})")}
     return [
@@ -78,14 +100,15 @@ def _seasonal_charts(subject: ReportedRun, ensemble: Json, words: dict[str, str]
             layout,
             height=200,
         )
-        for key, title in (("seasonal_mean", "Mean"), ("seasonal_sd", "Standard deviation"))
+        for key, title in _SEASONAL.items()
     ]
 
 
 def _seasonal(
-    subject: ReportedRun, seasons: list[str], sites: list[tuple[str, Json]], words: dict[str, str]
+    subject: ReportedRun, seasons: list[str], sites: list[_Site], words: dict[str, str]
 ) -> Table:
-    keys = {"seasonal_mean": "Mean", "seasonal_sd": "Spread"}
+    keys = _SEASONAL.copy()
+    keys["seasonal_sd"] = "Spread"
     figures = [Column(f"{h}, {words[s]}", unit=subject.unit) for h in keys.values() for s in _SIDES]
     return Table(
         "Seasonal inflow",
@@ -100,7 +123,9 @@ def _seasonal(
     )
 
 
-def _correlations(subject: ReportedRun, pairs: list[Json], words: dict[str, str]) -> list[Table]:
+def _correlations(
+    subject: ReportedRun, pairs: list[SiteCorrelation], words: dict[str, str]
+) -> list[Table]:
     table = Table(
         "Inflow correlations",
         "The correlation of annual inflow between sites.",
@@ -116,7 +141,7 @@ def _correlations(subject: ReportedRun, pairs: list[Json], words: dict[str, str]
 
 
 def _droughts(
-    subject: ReportedRun, droughts: Json, words: dict[str, str], legend: list[Key]
+    subject: ReportedRun, droughts: Droughts, words: dict[str, str], legend: list[Key]
 ) -> list[Block]:
     lengths, driest, longest = droughts["lengths"], droughts["driest"], droughts["longest"]
     text = (
@@ -126,10 +151,10 @@ def _droughts(
         f"{counted(longest['ensemble'], 'year')} in the {words['ensemble']} years."
     )
 
-    def series(rows: list[Json], side: str) -> tuple[str, list[int], list[float], str]:
+    def series(rows: list[ByLength], side: Side) -> tuple[str, list[int], list[float | None], str]:
         return words[side], [r["years"] for r in rows], [r[side] for r in rows], _SIDES[side]
 
-    def table(name: str, caption: str, rows: list[Json], column: Column) -> Table:
+    def table(name: str, caption: str, rows: list[ByLength], column: Column) -> Table:
         columns = [replace(column, heading=words[side].capitalize()) for side in _SIDES]
         cells = [[row["years"], *(row[side] for side in _SIDES)] for row in rows]
         return Table(name, caption, [Column("Length", "count", "years"), *columns], cells)

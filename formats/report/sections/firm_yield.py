@@ -1,6 +1,6 @@
 """The largest multiple of chosen demands that a rule meets."""
 
-from domain.arrays import Json
+from domain.results.study_types import Yield
 from formats.report.blocks import (
     Block,
     Chart,
@@ -44,7 +44,7 @@ def lead(subject: ReportedRun) -> list[Block]:
     return [text, Headline(figures)]
 
 
-def _names(subject: ReportedRun, found: Json) -> str:
+def _names(subject: ReportedRun, found: Yield) -> str:
     if len(found["demands"]) == len(subject.demands) > 1:
         return "all the demands together"
     return listed([subject.demands[key]["name"] for key in found["demands"]])
@@ -92,7 +92,7 @@ def section(subject: ReportedRun) -> Section | None:
     return Section("The yield", [text, _figure(subject, found), curve, at_yield])
 
 
-def _figure(subject: ReportedRun, found: Json) -> Figure:
+def _figure(subject: ReportedRun, found: Yield) -> Figure:
     amounts = [point["multiple"] * found["mean_annual_demand"] for point in found["curve"]]
     traces = [
         joined_dots("Reliability", amounts, [p["reliability"] for p in found["curve"]], BLUE),

@@ -4,7 +4,8 @@ from itertools import combinations
 
 import numpy as np
 
-from domain.arrays import Floats, Json
+from domain.arrays import Floats
+from domain.results.run_types import GroupFigures, RunFigures
 from formats.report.blocks import Block, Cell, Chart, Column, Figure, Section, Table, fixed
 from formats.report.charts import BLUE, GREY, ORANGE, dots, line, share_axis
 from formats.report.reported_run import ReportedRun
@@ -56,7 +57,7 @@ def _figure(subject: ReportedRun, position: int) -> Figure:
     return Figure(caption, charts, across=3 if len(rules) == 1 and len(charts) > 1 else 2)
 
 
-def _rules(subject: ReportedRun, position: int) -> list[tuple[str, str, Floats, Json]]:
+def _rules(subject: ReportedRun, position: int) -> list[tuple[str, str, Floats, RunFigures]]:
     """Each rule to draw: its label, its colour, its rates [step, member] and its figures."""
     if compared := subject.result.get("storage_rates"):
         rates = compared[position]["rates"]
@@ -70,7 +71,7 @@ def _rules(subject: ReportedRun, position: int) -> list[tuple[str, str, Floats, 
 
 
 def _chart(
-    rule: str, colour: str, names: list[str], rates: Floats, figures: Json, a: int, b: int
+    rule: str, colour: str, names: list[str], rates: Floats, figures: GroupFigures, a: int, b: int
 ) -> Chart:
     sample = rates[np.unique(np.linspace(0, len(rates) - 1, _MOST_POINTS).astype(np.int64))]
     correlation = figures["correlations"][a][b]
@@ -94,11 +95,17 @@ def _table(subject: ReportedRun) -> Table:
     return Table("Members", "Each member's part in its group.", COLUMNS, rows, note)
 
 
-def rows_of(subject: ReportedRun, method: Json) -> list[list[Cell]]:
+def rows_of(subject: ReportedRun, method: RunFigures) -> list[list[Cell]]:
     groups = zip(subject.scenario["groups"], method["groups"], strict=True)
-    shares = ("mean_storage_rate", "supply_share", "room_share")
     return [
-        [position, name, *(figures[key][m] for key in shares), figures["correlation"]]
+        [
+            position,
+            name,
+            figures["mean_storage_rate"][m],
+            figures["supply_share"][m],
+            figures["room_share"][m],
+            figures["correlation"],
+        ]
         for position, (group, figures) in enumerate(groups, 1)
         for m, name in enumerate(subject.member_names(group))
     ]

@@ -62,7 +62,10 @@ def _reservoirs(subject: ReportedRun) -> Table:
         ],
         [
             [
-                *(r[key] for key in ("name", "capacity", "dead_storage", "initial_storage")),
+                r["name"],
+                r["capacity"],
+                r["dead_storage"],
+                r["initial_storage"],
                 r["mean_annual_inflow"],
                 subject.reservoirs[r["downstream"]]["name"] if r["downstream"] else None,
             ]
@@ -98,10 +101,11 @@ def _demands(subject: ReportedRun) -> Table:
         ],
         [
             [
-                *(
-                    d[key]
-                    for key in ("name", "sector", "priority", "mean_annual_demand", "max_cut")
-                ),
+                d["name"],
+                d["sector"],
+                d["priority"],
+                d["mean_annual_demand"],
+                d["max_cut"],
                 listed(subject.reservoir_names(d["sources"])),
             ]
             for d in subject.demands.values()

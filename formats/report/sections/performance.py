@@ -1,6 +1,10 @@
 """A rule's figures for the system, each demand and each reservoir."""
 
+from collections.abc import Mapping, Sequence
+
 from domain.arrays import Json
+from domain.results.run_types import DemandFigures, ReservoirFigures, RunFigures
+from domain.results.scenario_types import Named
 from formats.report.blocks import Block, Column, Section, table_of
 from formats.report.reported_run import ReportedRun
 
@@ -43,12 +47,14 @@ _RATE = (
 )
 
 
-def flat(figures: Json) -> Json:
-    return {"objective": figures["objective"]} | (figures.get("system") or {})
+def flat(figures: RunFigures) -> Json:
+    return {"objective": figures["objective"], **figures["system"]}
 
 
-def named(records: list[Json], parts: dict[str, Json]) -> list[Json]:
-    return [record | {"name": parts[record["id"]]["name"]} for record in records]
+def named(
+    records: Sequence[DemandFigures | ReservoirFigures], parts: Mapping[str, Named]
+) -> list[Json]:
+    return [{**record, "name": parts[record["id"]]["name"]} for record in records]
 
 
 def objective_columns() -> dict[str, Column]:

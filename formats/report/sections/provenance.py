@@ -24,8 +24,9 @@ def section(subject: ReportedRun) -> Section:
         ["Study", result["kind"]],
         ["Program", f"Rulecurve {result['version']}"],
         ["Scenario's content hash", result["scenario_hash"]],
-        *([["Stored rule", result["rule_id"]]] if "rule_id" in result else []),
     ]
+    if "rule_id" in result:
+        rows.append(["Stored rule", result["rule_id"]])
     rows += [[f"Option {name}", value] for name, value in _options(result["options"])]
     residual = f"{result['system']['balance_residual']:.1e}"
     rows.append([f"Largest error in a water balance ({subject.unit})", residual])

@@ -16,7 +16,7 @@ def section(subject: ReportedRun) -> Section | None:
     text = f"The search ran {counted(result['evaluations'], 'simulation')}. " + _course(
         counts, best
     )
-    if (result.get("training") or {}).get("train") == "synthetic":
+    if (training := result.get("training")) and training["train"] == "synthetic":
         text += " These scores are on the years that it was trained on, not on the record."
     elif score(best[-1]) != score(result["objective"]):
         text += f" The rule was then made plainer, which gave {score(result['objective'])}."

@@ -1,7 +1,9 @@
 """The rule with less inflow and more demand."""
 
-from domain.arrays import Json
-from formats.report.blocks import Column, Section, Table, fixed, percent
+from dataclasses import replace
+
+from domain.results.study_types import StressCell
+from formats.report.blocks import Column, Section, fixed, percent, table_of
 from formats.report.reported_run import ReportedRun
 from formats.report.sections.performance import reliability_columns
 from formats.report.words import brief_percent, score
@@ -13,19 +15,21 @@ def section(subject: ReportedRun) -> Section | None:
         return None
     cells, columns = stress["cells"], {"objective": Column("Objective J", "score")}
     columns |= reliability_columns()
-    table = Table(
+    table = table_of(
         "Stress",
         "The same rule as inflow falls and demand rises.",
-        [Column("Inflow", "text"), Column("Demand", "text"), *columns.values()],
+        {"inflow": Column("Inflow", "text"), "demand": Column("Demand", "text")} | columns,
         [
-            [_change(cell["inflow_factor"]), _change(cell["demand_factor"])]
-            + [cell[key] for key in columns]
+            {
+                **cell,
+                "inflow": _change(cell["inflow_factor"]),
+                "demand": _change(cell["demand_factor"]),
+            }
             for cell in cells
         ],
         "Here a step or a year is reliable only if every demand is met in full in it.",
-        stressed=[0],
     )
-    return Section("Under stress", [_account(cells), table])
+    return Section("Under stress", [_account(cells), replace(table, stressed=[0])])
 
 
 def _change(factor: float) -> str:
@@ -34,7 +38,7 @@ def _change(factor: float) -> str:
     return f"{'+' if factor > 1 else ''}{fixed(100 * (factor - 1), 0)}%"
 
 
-def _account(cells: list[Json]) -> str:
+def _account(cells: list[StressCell]) -> str:
     plain, worst = cells[0], cells[-1]
     return (
         "The same rule is run again with every inflow scaled down and every demand scaled up. "

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from domain.arrays import Json
+from domain.results.study_types import TradeOffPoint
 from formats.report.blocks import (
     Block,
     Chart,
@@ -66,7 +66,7 @@ def section(subject: ReportedRun) -> Section | None:
         "reliability_by_volume": Column("Reliability", "percent", "by volume"),
         "steps_past_max_cut": Column("Past the allowed cut", "count", "steps"),
     }
-    records = [point["system"] | point for point in points]
+    records = [{**point["system"], **point} for point in points]
     caption = "The rules of the trade-off. The one with the lowest J is in bold."
     table = replace(table_of("Trade-off", caption, columns, records), stressed=[chosen])
     blocks: list[Block] = [text, _figure(points, chosen), table]
@@ -76,8 +76,8 @@ def section(subject: ReportedRun) -> Section | None:
     return Section("Shortage against spill", blocks)
 
 
-def _figure(points: list[Json], chosen: int) -> Figure:
-    spill, shortage = ([point[key] for point in points] for key in ("spill_ratio", "shortage"))
+def _figure(points: list[TradeOffPoint], chosen: int) -> Figure:
+    spill, shortage = [p["spill_ratio"] for p in points], [p["shortage"] for p in points]
     colours = [ORANGE if n == chosen else BLUE for n in range(len(points))]
     front = dots("Rule", spill, shortage, BLUE, size=9, color=colours) | {
         "mode": "lines+markers+text",

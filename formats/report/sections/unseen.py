@@ -2,6 +2,7 @@
 
 from statistics import median
 
+from domain.arrays import Json
 from formats.report.blocks import Block, Chart, Column, Figure, Key, Section, Table, table_of
 from formats.report.charts import BLUE, ORANGE, axis, bars
 from formats.report.reported_run import ReportedRun
@@ -11,6 +12,7 @@ from formats.report.words import counted, score
 
 def summary(subject: ReportedRun) -> str:
     result, fresh = subject.result, subject.result["fresh"]
+    assert fresh
     return (
         f"On {fresh['years']:,.0f} {fresh['source']} years that the search never saw, the rule "
         f"scores J = {score(fresh['objective'])}. On the record it scores "
@@ -23,13 +25,17 @@ def section(subject: ReportedRun) -> Section | None:
     if not training or training["train"] != "synthetic" or "cross_validation" in result:
         return None
     fresh = result.get("fresh")
-    record = {"years": subject.scenario["years"], "traces": 1, "objective": result["objective"]}
+    record: Json = {
+        "years": subject.scenario["years"],
+        "traces": 1,
+        "objective": result["objective"],
+    }
     if result.get("stress"):  # its first cell is the record as it stands
-        record = result["stress"]["cells"][0] | record
-    records = [
-        training | {"label": f"Training years ({training['source']})"},
+        record = {**result["stress"]["cells"][0], **record}
+    records: list[Json] = [
+        {**training, "label": f"Training years ({training['source']})"},
         record | {"label": "The record"},
-        *([fresh | {"label": f"Fresh years ({fresh['source']})"}] if fresh else []),
+        *([{**fresh, "label": f"Fresh years ({fresh['source']})"}] if fresh else []),
     ]
     columns = {
         "label": Column("Scored on", "text"),
@@ -41,12 +47,15 @@ def section(subject: ReportedRun) -> Section | None:
     table = table_of("Scores", caption, columns | reliability_columns(), records)
     blocks: list[Block] = [table]
     if fresh:
-        blocks = [summary(subject) + _spread(subject), table, *_traces(subject)]
+        blocks = [
+            summary(subject) + _spread(fresh["objectives"]),
+            table,
+            *_traces(fresh["objectives"], result["objective"]),
+        ]
     return Section("Scores on other years", blocks)
 
 
-def _spread(subject: ReportedRun) -> str:
-    each = subject.result["fresh"]["objectives"]
+def _spread(each: list[float]) -> str:
     if len(each) < 2:
         return ""
     return (
@@ -55,8 +64,7 @@ def _spread(subject: ReportedRun) -> str:
     )
 
 
-def _traces(subject: ReportedRun) -> list[Block]:
-    each, record = subject.result["fresh"]["objectives"], subject.result["objective"]
+def _traces(each: list[float], record: float) -> list[Block]:
     if len(each) < 2:
         return []
     level = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": record, "y1": record}

@@ -1,8 +1,9 @@
 """What a comparison shows. The calibrated rule is judged against rivals hedged as freely."""
 
 from collections.abc import Iterator
+from typing import Literal
 
-from domain.arrays import Json
+from domain.results.study_types import Method
 from formats.report.blocks import Block, Headline, fixed, percent
 from formats.report.reported_run import ReportedRun
 from formats.report.sections.hedging import hedged_demands
@@ -67,8 +68,8 @@ def _unproven(ours: float, plain: float) -> str:
     )
 
 
-def _objective(method: Json) -> float:
-    return float(method["objective"])
+def _objective(method: Method) -> float:
+    return method["objective"]
 
 
 def _against_rival(ours: float, rival: float, name: str) -> str:
@@ -107,7 +108,7 @@ def _credit(ours: float, rival: float, plain: float) -> str:
     )
 
 
-def _price_of_hedging(ours: Json, unhedged: Json) -> list[str]:
+def _price_of_hedging(ours: Method, unhedged: Method) -> list[str]:
     supply, plain = (m["system"]["mean_annual_supply"] for m in (ours, unhedged))
     if supply >= (1 - ALIKE) * plain:
         return []
@@ -131,7 +132,7 @@ def _others(subject: ReportedRun) -> Iterator[str]:
         return
     order = methods["fixed-order"]
 
-    def change(figure: str) -> str:
+    def change(figure: Literal["mean_annual_supply", "mean_annual_spill"]) -> str:
         text = against(ours["system"][figure], order["system"][figure])
         return text.removesuffix(" than").removesuffix(" as")
 

@@ -1,0 +1,90 @@
+"""What a result says of the inflows that a rule was fitted to. A new key is `NotRequired`."""
+
+from typing import Literal
+
+from typing_extensions import TypedDict
+
+from domain.results.run_types import Score
+
+Source = Literal["record", "generated", "supplied"]
+Side = Literal["record", "ensemble"]
+
+
+class InflowSize(TypedDict):
+    source: Source
+    years: float
+    traces: int
+
+
+class Training(InflowSize):
+    """What the rule was fitted to, and its score there."""
+
+    train: Literal["record", "synthetic"]
+    in_sample: bool
+    note: str
+    objective: float
+
+
+class TraceScores(Score):
+    objectives: list[float]
+
+
+class FreshScores(InflowSize, TraceScores):
+    """The rule on traces that the search never saw. `objectives` has the score of each."""
+
+
+class InflowStatistics(TypedDict):
+    """Persistence is the correlation of one year's inflow with the next's."""
+
+    annual_mean: float | None
+    annual_sd: float | None
+    persistence: float | None
+    seasonal_mean: list[float | None]
+    seasonal_sd: list[float | None]
+
+
+class PairedStatistics(TypedDict):
+    record: InflowStatistics
+    ensemble: InflowStatistics
+
+
+class SiteStatistics(PairedStatistics):
+    id: str
+
+
+class SiteCorrelation(TypedDict):
+    sites: list[str]
+    record: float | None
+    ensemble: float | None
+
+
+class ByLength(TypedDict):
+    years: int
+    record: float | None
+    ensemble: float | None
+
+
+class Droughts(TypedDict):
+    """Runs of years below `threshold`.
+
+    `lengths` counts them per century. `driest` is the lowest inflow, as a share of the mean.
+    """
+
+    threshold: float
+    lengths: list[ByLength]
+    longest: dict[Side, int]
+    driest: list[ByLength]
+
+
+class InflowComparison(TypedDict):
+    seasons: list[str]
+    sites: list[SiteStatistics]
+    total: PairedStatistics
+    correlations: list[SiteCorrelation]
+    droughts: Droughts
+
+
+class EnsembleSummary(InflowSize, InflowComparison):
+    """Generated or supplied inflows beside the record."""
+
+    names: list[str]

@@ -1,0 +1,70 @@
+"""The scenario in brief, as a result holds it. A new key is `NotRequired`."""
+
+from typing_extensions import TypedDict
+
+
+class TimeSummary(TypedDict):
+    start: str
+    end: str
+    step: str
+
+
+class SeasonSummary(TypedDict):
+    id: str
+    months: list[int]
+
+
+class Named(TypedDict):
+    id: str
+    name: str
+
+
+class ReservoirSummary(Named):
+    capacity: float
+    dead_storage: float
+    initial_storage: float
+    downstream: str | None
+    level_unit: str | None
+    mean_annual_inflow: float
+
+
+TransferSummary = TypedDict("TransferSummary", {"from": str, "to": str, "loss": float})
+
+
+class DemandSummary(Named):
+    """`reach` lists the reservoirs whose water can get to the demand."""
+
+    sector: str
+    priority: int
+    max_cut: float
+    sources: list[str]
+    reach: list[str]
+    mean_annual_demand: float
+
+
+class GroupSummary(TypedDict):
+    """Reservoirs that share demands. A chain is one of them with those upstream of it.
+
+    `room` is each chain's mean active capacity, by season.
+    """
+
+    members: list[str]
+    chains: list[list[str]]
+    demands: list[str]
+    room: dict[str, list[float]]
+
+
+class ScenarioSummary(TypedDict):
+    name: str
+    volume_unit: str
+    time: TimeSummary
+    steps: int
+    years: float
+    seasons: list[SeasonSummary]
+    spill_weight: float
+    mean_annual_inflow: float
+    mean_annual_demand: float
+    reservoirs: list[ReservoirSummary]
+    transfers: list[TransferSummary]
+    demands: list[DemandSummary]
+    groups: list[GroupSummary]
