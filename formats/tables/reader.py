@@ -41,6 +41,14 @@ def read_table(content: bytes, filename: str, reading: Reading | None = None) ->
         raise refusal(f"{filename}: {error}") from None
 
 
+def table_in(sheet: Grid, reading: Reading) -> Table:
+    """The table of one sheet that is already open."""
+    found = _laid_out(sheet, reading)
+    if found is None:
+        raise _no_table(sheet)
+    return table_of(*found, reading.model_copy(update={"separator": None}))
+
+
 def _from_text(content: bytes, reading: Reading) -> Table:
     for start, what in _OTHER_FORMATS.items():
         if re.match(start, content[:1000]):

@@ -55,6 +55,8 @@ def _messages(book: Any, request: dict[str, Any]) -> Iterator[tuple[Any, ...]]:
     names = [sheet.name for sheet in sheets]
     yield "names", names
     chosen = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
+    if request["whole"]:
+        chosen = names
     if (wanted := request["sheet"]) is not None:
         alike = [name for name in names if name.strip().casefold() == wanted.strip().casefold()]
         chosen = alike or [name for n, name in enumerate(names, 1) if str(n) == wanted]
@@ -66,16 +68,17 @@ def _messages(book: Any, request: dict[str, Any]) -> Iterator[tuple[Any, ...]]:
             sys.exit(2)
         yield "sheet", name
         if sheet.height and sheet.width:
-            yield from _blocks(sheet)
+            yield from _blocks(sheet, sheet.start[1] if request["whole"] else 0)
 
 
-def _blocks(sheet: Any) -> Iterator[tuple[Any, ...]]:
+def _blocks(sheet: Any, margin: int) -> Iterator[tuple[Any, ...]]:
     rows = enumerate(sheet.iter_rows(), 1)
     filled = ((line, row) for line, row in rows if row.count("") < len(row))
     size = 100  # the titles, apart from the blocks of plain numbers below them
     while block := list(islice(filled, size)):
         lines, cells = zip(*block, strict=True)
-        yield "block", lines, [_part(column) for column in zip(*cells, strict=True)]
+        empty = [[""] * len(lines)] * margin
+        yield "block", lines, [*empty, *(_part(column) for column in zip(*cells, strict=True))]
         size = max(_BLOCK_CELLS // sheet.width, 100)
 
 

@@ -28,10 +28,15 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((_ZIP, _COMPOUND))
 
 
-def sheets_in(content: bytes, sheet: str | None) -> tuple[str, dict[str, Grid]]:
-    """The kind of workbook, and the sheet asked for or else every visible one."""
+def sheets_in(
+    content: bytes, sheet: str | None, whole: bool = False
+) -> tuple[str, dict[str, Grid]]:
+    """The kind of workbook, and the sheet asked for or else every visible one.
+
+    `whole` adds the hidden sheets, and the empty columns on the left, so that column 0 is A.
+    """
     kind, size = _measured(content) if content.startswith(_ZIP) else ("xls", len(content))
-    output = _unpacked(content, sheet, size, _BASE_MEMORY + size * _MEMORY_PER_BYTE[kind])
+    output = _unpacked(content, sheet, size, _BASE_MEMORY + size * _MEMORY_PER_BYTE[kind], whole)
     names: list[str] = []
     sheets: dict[str, list[Any]] = {}
     stream = io.BytesIO(output)
@@ -68,9 +73,10 @@ def _measured(content: bytes) -> tuple[str, int]:
     raise refusal("It is a ZIP archive, not a workbook. Unpack it, and give the table inside.")
 
 
-def _unpacked(content: bytes, sheet: str | None, size: int, memory: int) -> bytes:
+def _unpacked(content: bytes, sheet: str | None, size: int, memory: int, whole: bool) -> bytes:
     request = {
         "sheet": sheet,
+        "whole": whole,
         "memory": memory + 3 * len(content),
         "cells": limits.MOST_CELLS,
         "columns": limits.MOST_COLUMNS,
