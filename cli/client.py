@@ -1,7 +1,11 @@
 """Calling a running service, with its problem documents turned back into faults."""
 
+import ssl
+import threading
 import time
 import uuid
+from collections.abc import Callable
+from concurrent.futures import Future
 from typing import Any
 
 import httpx
@@ -10,11 +14,21 @@ from domain.arrays import Json
 from domain.errors import Fault, InputError
 
 _PATIENCE_SECONDS = 120  # for a service that has answered before, and may be restarting
+_PAUSE_SECONDS = 1
 _PASSING = (502, 503, 504)
 
 
 class Client:
-    def __init__(self, url: str, key: str | None) -> None:
+    """With a `timeout`, each request is tried again until that many seconds have passed, and never
+    takes longer. `on_retry` hears why an attempt failed."""
+
+    def __init__(
+        self,
+        url: str,
+        key: str | None,
+        timeout: float | None = None,
+        on_retry: Callable[[str], None] = lambda cause: None,
+    ) -> None:
         if key and not (key.isascii() and key.isprintable()):
             raise InputError.at((), "This is not an API key. Copy it again.")
         self.url = (url if "://" in url else f"http://{url}").rstrip("/")
@@ -29,7 +43,7 @@ class Client:
             timeout=httpx.Timeout(600, connect=10),
             trust_env=not is_local,  # a proxy cannot reach this computer's loopback
         )
-        self._has_answered = False
+        self._timeout, self._on_retry, self._has_answered = timeout, on_retry, False
 
     def get(self, path: str) -> httpx.Response:
         return self._request("GET", path)
@@ -44,20 +58,50 @@ class Client:
         self._request("DELETE", f"/v1/jobs/{job_id}")
 
     def _request(self, method: str, path: str, **request: Any) -> httpx.Response:
-        give_up = time.monotonic() + (_PATIENCE_SECONDS if self._has_answered else 0)
+        patience = self._timeout or (_PATIENCE_SECONDS if self._has_answered else 0)
+        give_up = time.monotonic() + patience
+        passing = (*_PASSING, httpx.codes.TOO_MANY_REQUESTS) if self._timeout else _PASSING
         while True:
             try:
-                reply = self._http.request(method, path, **request)
+                reply = self._attempt(method, path, request, give_up)
                 if reply.is_success:
                     self._has_answered = True
                     return reply
-                if reply.status_code not in _PASSING or time.monotonic() >= give_up:
-                    raise self._refusal(reply)
-            except httpx.TransportError as error:
-                if time.monotonic() >= give_up:
-                    message = f"Cannot reach {self.url}: {error}. Check --url, and that it runs."
-                    raise InputError.at((), message) from None
-            time.sleep(1)
+                failure = self._refusal(reply)
+                may_pass = reply.status_code in passing
+            except (httpx.TransportError, TimeoutError) as error:
+                is_silent = isinstance(error, httpx.TimeoutException | TimeoutError)
+                cause = "it does not answer" if is_silent else error
+                message = f"Cannot reach {self.url}: {cause}. Check --url, and that it runs."
+                failure, may_pass = InputError.at((), message), not _is_lasting(error)
+            if not may_pass:
+                raise failure
+            if time.monotonic() + _PAUSE_SECONDS >= give_up:
+                if self._timeout:
+                    message = f"{failure} Gave up at the --timeout of {self._timeout:g} s."
+                    raise InputError.at((), message)
+                raise failure
+            self._on_retry(str(failure))
+            time.sleep(_PAUSE_SECONDS)
+
+    def _attempt(
+        self, method: str, path: str, request: dict[str, Any], give_up: float
+    ) -> httpx.Response:
+        if not self._timeout:
+            return self._http.request(method, path, **request)
+        # Half, so that a connection that has gone silent leaves time for another.
+        limit = httpx.Timeout(self._timeout / 2, connect=min(10, self._timeout / 2))
+        reply: Future[httpx.Response] = Future()
+
+        def send() -> None:
+            try:
+                reply.set_result(self._http.request(method, path, timeout=limit, **request))
+            except Exception as error:
+                reply.set_exception(error)
+
+        # httpx limits each read, but neither a name's lookup nor a reply that trickles in.
+        threading.Thread(target=send, daemon=True).start()
+        return reply.result(max(0, give_up - time.monotonic()))
 
     def _refusal(self, reply: httpx.Response) -> InputError:
         if reply.headers.get("content-type") != "application/problem+json":
@@ -69,6 +113,13 @@ class Client:
         problem = reply.json()
         faults = [Fault(_path(e["pointer"]), e["detail"], e["id"]) for e in problem["errors"]]
         return InputError(faults or [Fault((), problem["detail"])])
+
+
+def _is_lasting(error: BaseException | None) -> bool:
+    if error is None:
+        return False
+    is_wrong = isinstance(error, ssl.SSLCertVerificationError | httpx.UnsupportedProtocol)
+    return is_wrong or _is_lasting(error.__cause__ or error.__context__)
 
 
 def _path(pointer: str) -> tuple[str | int, ...]:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from cli.console import load_engine, output, print_warnings
+from cli.console import errors, load_engine, output, print_warnings
 from cli.dispatch_summary import dispatch_lines, outlook_lines, print_dispatch, print_outlook
 from domain.arrays import Json
 from domain.dispatch.answers import Dispatch, Outlook
@@ -38,6 +38,7 @@ Line = tuple[Level, str]
 
 # These notes come up on most days of real use: as warnings they would teach people to skip all.
 _ROUTINE = ("mid_step", "outside_record")
+_LONGEST_TIMEOUT = 86_400
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,7 @@ class Origin:
     system: str | None
     url: str
     key: str | None
+    timeout: float = 60  # seconds for a service to answer in, with all retries
 
 
 @dataclass(frozen=True)
@@ -83,10 +85,23 @@ def run(question: Question, origin: Origin, files: Files, flags: Mapping[str, ob
     """The diagnostics are written whatever happens, as they are all that FEWS shows its user."""
     read = [*files.inputs, origin.scenario, Path(origin.rule) if origin.rule else None]
     _refuse_overwriting(files.diagnostics, [*read, files.out])
-    lines: list[Line] = [(Level.FATAL, "The run was interrupted.")]
+    lines: list[Line] = [(Level.FATAL, "The run was ended before it had an answer.")]
+
+    def save() -> None:
+        """In advance, as a process that is killed can write nothing. A pipe takes one file."""
+        if files.diagnostics and not _is_stream(files.diagnostics):
+            _write(files.diagnostics, diagnostics_xml(lines))
+
+    def on_retry(cause: str) -> None:
+        if (Level.WARNING, cause) not in lines:
+            errors.print(f"Trying again, for up to {origin.timeout:g} s in all. {cause}")
+            lines.append((Level.WARNING, cause))
+            save()
+
+    save()
     try:
         _refuse_overwriting(files.out, read)
-        lines = _answer(question, origin, files, flags)
+        lines = _answer(question, origin, files, flags, on_retry) + _recovered(lines[1:])
     except InputError as error:
         lines = [(Level.ERROR, str(fault)) for fault in error.faults]
         raise
@@ -98,15 +113,26 @@ def run(question: Question, origin: Origin, files: Files, flags: Mapping[str, ob
             _write(files.diagnostics, diagnostics_xml(lines))
 
 
+def _recovered(failures: Iterable[Line]) -> list[Line]:
+    return [(Level.INFO, f"An earlier attempt failed: {cause}") for _, cause in failures]
+
+
 def _refuse_overwriting(path: Path | None, others: Iterable[Path | None]) -> None:
     if path and any(other and other.resolve() == path.resolve() for other in others):
         raise InputError.at((), f"{path} would be overwritten. Write to another file.")
 
 
 def _answer(
-    question: Question, origin: Origin, files: Files, flags: Mapping[str, object]
+    question: Question,
+    origin: Origin,
+    files: Files,
+    flags: Mapping[str, object],
+    on_retry: Callable[[str], None],
 ) -> list[Line]:
     options = _options(question, flags)
+    if not 0 < origin.timeout <= _LONGEST_TIMEOUT:
+        message = f"Give a number of seconds above 0 and up to {_LONGEST_TIMEOUT}."
+        raise InputError.at(("--timeout",), message)
     is_local = origin.scenario and origin.rule and not origin.system
     if not is_local and (origin.scenario or origin.rule or not origin.system):
         message = "Give a scenario and --rule, or else --system for the rule in force at a service."
@@ -120,7 +146,7 @@ def _answer(
         answer, reply = question.work_out(system, rule, given, options), None
         source = f"The rule is {origin.rule}."
     else:
-        reply = _ask(question, origin, given, options)
+        reply = _ask(question, origin, given, options, on_retry)
         answer = question.answer.model_validate(reply)
         source = f"The rule is {reply['rule_id']}, revision {reply['revision']} of {origin.system}."
     if files.out:
@@ -168,11 +194,17 @@ def _read(paths: Sequence[Path]) -> object:
     return read[0]
 
 
-def _ask(question: Question, origin: Origin, given: object, options: ExchangeOptions) -> Json:
+def _ask(
+    question: Question,
+    origin: Origin,
+    given: object,
+    options: ExchangeOptions,
+    on_retry: Callable[[str], None],
+) -> Json:
     from cli.client import Client
 
     document = pi_json(given) if isinstance(given, PiFile) else given
-    return Client(origin.url, origin.key).post(
+    return Client(origin.url, origin.key, origin.timeout, on_retry).post(
         f"/v1/systems/{quote(origin.system or '', safe='')}/{question.name}",
         params=options.model_dump(mode="json", exclude_defaults=True) | {"format": "json"},
         content=json.dumps(document, default=str),  # YAML reads a date as a date
@@ -185,10 +217,18 @@ def _usual_format(out: Path, given: object) -> Format:
     return "pi-json" if isinstance(given, PiFile) else "json"
 
 
+def _is_stream(path: Path) -> bool:
+    """A device or a pipe, which cannot be replaced."""
+    try:
+        return path.exists() and not path.is_file()
+    except OSError:  # which writing to it will report
+        return False
+
+
 def _write(path: Path, content: bytes) -> None:
     """Whole or not at all, as another program may pick the file up at any moment."""
     try:
-        if path.exists() and not path.is_file():  # a device or a pipe cannot be replaced
+        if _is_stream(path):
             path.write_bytes(content)
             return
         target = path.resolve()

@@ -39,6 +39,15 @@ Key = Annotated[
     str | None,
     typer.Option(envvar="RULECURVE_API_KEY", help="An API key.", rich_help_panel=_SERVICE),
 ]
+Timeout = Annotated[
+    float,
+    typer.Option(
+        metavar="SECONDS",
+        envvar="RULECURVE_TIMEOUT",
+        help="How long to wait and try again. Keep it below the calling program's own limit.",
+        rich_help_panel=_SERVICE,
+    ),
+]
 Diagnostics = Annotated[
     Path | None,
     typer.Option(metavar="FILE", help="Where to write PI diagnostics.", rich_help_panel=_PI),
@@ -83,13 +92,15 @@ def dispatch(
     diagnostics: Diagnostics = None,
     time_zone: TimeZone = None,
     renamed: Renamed = None,
+    timeout: Timeout = 60,
 ) -> None:
     """Work out the releases for today's storages and the expected inflows."""
     from cli.dispatching import DISPATCH, Files, Origin, run
 
     flags = {"format": form, "date": date, "time_zone": time_zone, "map": renamed}
     flags |= {"end": end, "flow_unit": flow_unit}
-    run(DISPATCH, Origin(scenario, rule, system, url, key), Files(inputs, out, diagnostics), flags)
+    origin = Origin(scenario, rule, system, url, key, timeout)
+    run(DISPATCH, origin, Files(inputs, out, diagnostics), flags)
 
 
 def outlook(
@@ -110,10 +121,12 @@ def outlook(
     diagnostics: Diagnostics = None,
     time_zone: TimeZone = None,
     renamed: Renamed = None,
+    timeout: Timeout = 60,
 ) -> None:
     """Run a rule from today's storages under each year on record, or under an ensemble."""
     from cli.dispatching import OUTLOOK, Files, Origin, run
 
     flags = {"format": form, "date": date, "time_zone": time_zone, "map": renamed}
     flags |= {"months": months, "steps": steps}
-    run(OUTLOOK, Origin(scenario, rule, system, url, key), Files(inputs, out, diagnostics), flags)
+    origin = Origin(scenario, rule, system, url, key, timeout)
+    run(OUTLOOK, origin, Files(inputs, out, diagnostics), flags)

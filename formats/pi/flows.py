@@ -9,7 +9,7 @@ from domain.dispatch.inputs import size_in, within_range
 from domain.errors import InputError
 from domain.inputs.scenario import Scenario
 from domain.inputs.units import SECONDS_A_DAY
-from formats.pi.series import PiSeries, Times, clock
+from formats.pi.series import PiSeries, Times, clock, moved
 
 _SECOND = np.timedelta64(1, "s")
 
@@ -77,7 +77,7 @@ def _period_starts(series: PiSeries, begins: np.datetime64) -> tuple[Times, bool
     """A total or a mean is stamped at the end of its period, and PI does not give its start."""
     times, issued = series.times, series.forecast_time
     if series.step is not None:
-        starts = _moved(times, series.step, -1)
+        starts = moved(times, series.step, -1)
         starts[1:] = np.maximum(starts[1:], times[:-1])
         return starts, False
     if issued is not None and issued < times[0]:
@@ -91,16 +91,8 @@ def _between_samples(series: PiSeries) -> tuple[Times, Times, Floats, Floats]:
     times, values = series.times[first : last + 1], series.values[first : last + 1]
     if series.step is None:
         return times[:-1], times[1:], values[:-1], values[1:]
-    before, after = _moved(times[:1], series.step, -1), _moved(times, series.step, 1)
+    before, after = moved(times[:1], series.step, -1), moved(times, series.step, 1)
     follows_on = np.concatenate([[True], times[1:] <= after[:-1], [True]])
     at_start = np.where(follows_on, np.append(values[0], values), np.nan)
     starts, ends = np.append(before, times), np.append(times, after[-1])
     return starts, ends, at_start, np.append(values, values[-1])
-
-
-def _moved(times: Times, step: np.timedelta64, sign: int) -> Times:
-    if step.dtype != "timedelta64[M]":
-        return np.asarray(times + step * sign)
-    # A stamp at a month's end, or moved there by a change of zone, keeps its distance from the end.
-    months = (times + np.timedelta64(2, "D")).astype("datetime64[M]")
-    return np.asarray((months + step * sign).astype("datetime64[s]") + (times - months))

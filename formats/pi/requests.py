@@ -17,6 +17,7 @@ from domain.inputs.scenario import Reservoir
 from domain.inputs.timeline import ONE_DAY, Timeline, as_day
 from domain.inputs.units import find_unit, unit_of
 from domain.model.system import System
+from formats.pi.age import Age, last_good_reading, times_read
 from formats.pi.flows import flow_of
 from formats.pi.series import PiFile, PiSeries, Times, clock
 
@@ -48,7 +49,12 @@ class PiInput:
             # FEWS exports every series that is configured, whether or not it has values.
             elif np.isfinite(series.values).any():
                 self._series[parameter].setdefault(location, []).append(series)
+        self._states = {
+            id: [series for name in _STATES for series in self._series[name].get(id, ())]
+            for id in system.scenario.reservoir_ids
+        }
         self._begins = self._time_of_storages(day)
+        self._age, self._is_day_stated = Age(file, self._states, self._begins), day is not None
         self._day = self.starts_at.date()
 
     @property
@@ -57,7 +63,7 @@ class PiInput:
         return time.replace(tzinfo=timezone(timedelta(minutes=round(self._zone * 60))))
 
     def notes(self) -> list[Note]:
-        notes = []
+        notes = list(self._age.notes(self._series["inflow"]))
         if self._ignored:
             text = f"Series of these parameters were not used: {listing(self._ignored)}."
             notes.append(Note(code="ignored_series", text=text))
@@ -71,6 +77,7 @@ class PiInput:
 
     def dispatch_document(self, end: date | None) -> Json:
         edges = self._edges(dispatch_horizon(self._system.scenario, self._day, end).timeline)
+        self._refuse_old_storages(edges[-1])
         document = self._storages()
         self._require_inflows()
         for parameter in ("inflow", *_CHANGES):
@@ -86,6 +93,7 @@ class PiInput:
         extent = {"date": self._day, "months": months, "steps": steps}
         timeline = outlook_horizon(scenario, parse(OutlookRequest, extent)).timeline
         edges = self._edges(timeline)
+        self._refuse_old_storages(edges[-1])
         document |= extent | {name: self._single_volumes(name, edges) for name in _CHANGES}
         if inflows := self._series["inflow"]:
             self._require_inflows()
@@ -99,8 +107,7 @@ class PiInput:
 
     def _time_of_storages(self, day: date | None) -> np.datetime64:
         states = [s for name in _STATES for each in self._series[name].values() for s in each]
-        read = [series.times[np.isfinite(series.values)] for series in states]
-        times = np.concatenate([np.array([], "datetime64[s]"), *read])
+        times = times_read(states)
         first, last = as_day(day or date.min), as_day(day or date.max)
         times = times[(times >= first) & (times < last + ONE_DAY)]
         if not len(times):
@@ -108,10 +115,16 @@ class PiInput:
             raise InputError.at(
                 ("storage",),
                 f"The file has no storage or level{f' on {day}' if day else ''}. Export them with "
-                f"the parameterId 'storage' or 'level', or map yours to these.{others}",
+                f"the parameterId 'storage' or 'level', or map yours to these.{others}"
+                + last_good_reading(self._states),
             )
         time: np.datetime64 = times.min() if day else times.max()
         return time
+
+    def _refuse_old_storages(self, ends: np.datetime64) -> None:
+        if not self._is_day_stated and self._age.is_too_old(ends):
+            remedy = f"Export newer storages.{last_good_reading(self._states)}"
+            raise InputError.at(("storage",), f"{self._age.described} {remedy}")
 
     def _edges(self, timeline: Timeline) -> Times:
         return np.asarray(self._begins + np.append(0, np.cumsum(timeline.days)) * ONE_DAY)
@@ -128,7 +141,8 @@ class PiInput:
                     break
             else:
                 missing = f"The file has no storage or level here at {clock(self._begins)}."
-                self._fault("storage", reservoir.id, f"{missing} {self._remedy('storage')}")
+                remedy = self._remedy("storage") + last_good_reading(self._states)
+                self._fault("storage", reservoir.id, f"{missing} {remedy}")
         return document
 
     def _state(self, parameter: str, reservoir: Reservoir, spelling: str, value: float) -> float:

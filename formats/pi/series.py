@@ -49,3 +49,11 @@ def in_one_zone(files: Sequence[PiFile], time_zone: float | None = None) -> PiFi
 
 def clock(time: np.datetime64) -> str:
     return str(time.astype("datetime64[m]")).replace("T", " ")
+
+
+def moved(times: Times, step: np.timedelta64, sign: int) -> Times:
+    if step.dtype != "timedelta64[M]":
+        return np.asarray(times + step * sign)
+    # A stamp at a month's end, or moved there by a change of zone, keeps its distance from the end.
+    months = (times + np.timedelta64(2, "D")).astype("datetime64[M]")
+    return np.asarray((months + step * sign).astype("datetime64[s]") + (times - months))

@@ -1,7 +1,9 @@
 """`dispatch` and `outlook` as processes, as Delft-FEWS's General Adapter runs them."""
 
 import json
+import socket
 import uuid
+from pathlib import Path
 
 import pytest
 from lxml import etree
@@ -10,7 +12,8 @@ from formats.pi.reading import read_pi_json, read_pi_xml
 from formats.pi.series import NAMESPACE, in_one_zone
 from formats.pi.writing import pi_xml
 from tests.dispatching import RULE, pi_today, today, valley
-from tests.support import run_command
+from tests.services import Process, database_down, environment, free_port, wait_until
+from tests.support import ROOT, RULECURVE, run_command
 
 
 class Folder:
@@ -26,6 +29,10 @@ class Folder:
 
     def run(self, *arguments):
         return run_command(*arguments, "--diagnostics", self.diagnostics)
+
+    def start(self, *arguments, env=None):
+        command = [*RULECURVE, *arguments, "--diagnostics", self.diagnostics]
+        return Process(command, self.path / "command.log", env)
 
     def lines(self, level):
         root = etree.parse(self.diagnostics).getroot()
@@ -93,3 +100,40 @@ def test_a_service_answers_with_the_rule_in_force_and_logs_it(folder, keyed_serv
     storage = {s.location: s.values[0] for s in file.series if s.parameter == "storage"}
     assert (file.time_zone, storage, answer["days"]) == (8, answer["storage"], 10)
     assert rule_id in folder.lines(3)[0]
+
+
+def test_the_manuals_adapter_example_outlasts_a_database_restart(folder, postgres_service):
+    api, name = postgres_service.api, uuid.uuid4().hex
+    rule_id = api.add_rule(api.add_scenario(valley()), RULE)
+    api.created(f"/v1/systems/{name}/approvals", {"rule_id": rule_id})
+    example = (ROOT / "docs/fews.md").read_text().split("```xml")[1].split("```")[0]
+    example = example.replace("%ROOT_DIR%", str(folder.path)).replace("valley", name)
+    activity = etree.fromstring(example.replace("$RULECURVE_URL$", postgres_service.url))
+    assert activity.findtext(".//environmentVariable/name") == "RULECURVE_API_KEY"
+    (folder.path / "input").mkdir()
+    folder.saved("input/timeseries.xml", pi_xml(read_pi_json(pi_today())))
+    with database_down(postgres_service.settings["database_url"]):
+        run = folder.start(*activity.xpath(".//argument/text()"), env=environment())
+        wait_until(lambda: "Trying again" in run.log.read_text() or run.popen.poll())
+    assert run.popen.wait(60) == 0, run.log.read_text()
+    assert Path(folder.path, "output/releases.xml").exists()
+    assert len(api.get("/v1/dispatches", params={"system": name}).json()["items"]) == 1
+
+
+def test_a_silent_service_is_given_up_at_the_timeout(folder):
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        remote = ["--system", "valley", "--url", f"127.0.0.1:{silent.getsockname()[1]}"]
+        request = folder.saved("today.json", today())
+        done = folder.run("dispatch", *remote, "--input", request, "--timeout", 0.5)
+    (line,) = folder.lines(1)
+    assert done.returncode == 2 and "does not answer" in line and "--timeout of 0.5 s" in line
+
+
+def test_a_killed_run_leaves_diagnostics_that_say_what_it_waited_for(folder):
+    remote = ["--system", "valley", "--url", f"127.0.0.1:{free_port()}"]
+    run = folder.start("dispatch", *remote, "--input", folder.saved("today.json", today()))
+    try:
+        wait_until(lambda: folder.diagnostics.exists() and folder.lines(2))
+    finally:
+        run.kill()
+    assert "was ended" in folder.lines(0)[0] and "Cannot reach" in folder.lines(2)[0]

@@ -155,3 +155,65 @@ def test_an_ensemble_runs_as_far_as_all_its_members_go():
 def test_storages_alone_give_an_outlook_on_the_record():
     answer = look_ahead()
     assert (answer.source, len(answer.steps)) == ("record", 12)
+
+
+def late_may(last_good, missing=(), issued="2003-06-03", **header):
+    """Storages with gaps after the last good one, and a forecast issued on some day."""
+    events = dict.fromkeys(missing, -999)
+    storages = [
+        pi_series(id, "storage", "m3", {last_good: value} | events, **header)
+        for id, value in today()["storage"].items()
+    ]
+    forecast = {"forecastDate": {"date": issued[:10], "time": issued[11:]}} if issued else {}
+    return with_east(east("m3/day", STEADY, **forecast), storages=storages)
+
+
+SIX_DAYS = ["2003-05-29", "2003-05-30", "2003-05-31", "2003-06-01", "2003-06-02", "2003-06-03"]
+MONTHLY = {"timeStep": {"unit": "month"}}
+
+
+@pytest.mark.parametrize(
+    ("day", "document"),
+    [
+        ("2003-05-28", late_may("2003-05-28", SIX_DAYS, seconds=DAY)),
+        ("2003-05-28", late_may("2003-05-28")),  # the gaps are left out
+        ("2003-05-28", late_may("2003-05-28", SIX_DAYS, issued=None)),
+        ("2003-05-28", late_may("2003-05-28", seconds=7 * DAY)),  # not due, but May is over
+        ("2003-06-02", late_may("2003-06-02", ["2003-06-03"], seconds=DAY)),
+        ("2003-05-01", late_may("2003-05-01", **MONTHLY)),
+    ],
+)
+def test_old_storages_are_refused_unless_their_date_is_given(day, document):
+    with pytest.raises(InputError, match=f"last good reading .* {day} 00:00.* --date {day}"):
+        ask(document)
+    _, answer = ask(document, date=day)
+    assert (str(answer.date), answer.notes[-1].code) == (day, "old_storage")
+
+
+def test_an_outlook_refuses_old_storages_too():
+    given = read_pi_json(late_may("2003-05-28", SIX_DAYS))
+    with pytest.raises(InputError, match="--date 2003-05-28"):
+        answer_outlook(SYSTEM, parse(Rule, RULE), given, OutlookOptions())
+
+
+def test_one_silent_gauge_or_a_day_without_readings_names_the_last_good_reading():
+    document = late_may("2003-05-28", issued=None)
+    with pytest.raises(InputError, match=r"no storage or level on 2003-06-03.*--date 2003-05-28"):
+        ask(document, date="2003-06-03")
+    document["timeSeries"][0]["events"].append({"date": "2003-06-03", "value": "20"})
+    with pytest.raises(InputError, match=r"west: .* at 2003-06-03 00:00.*--date 2003-05-28"):
+        ask(document)
+
+
+@pytest.mark.parametrize(
+    ("document", "codes"),
+    [
+        (late_may("2003-06-01", ["2003-06-02", "2003-06-09"], "2003-06-01 09:00"), []),
+        (late_may("2003-06-01", ["2999-01-01"], issued=None), []),
+        (late_may("2003-06-01", ["2003-06-01 06:00"], "2003-06-01 09:00"), ["old_storage"]),
+        (late_may("2003-06-01", **MONTHLY), ["old_storage"]),
+        (late_may("2003-06-01", issued="2003-05-20"), ["old_forecast"]),
+    ],
+)
+def test_the_newest_storages_that_could_be_had_are_accepted(document, codes):
+    assert [note.code for note in ask(document)[1].notes] == codes
