@@ -23,7 +23,7 @@ def print_faults(faults: Sequence[Fault]) -> None:
     if len(faults) == 1:
         errors.print(f"Error: {faults[0]}", style="red")
         return
-    errors.print(f"Error: {len(faults)} things need mending.", style="red")
+    errors.print(f"Error: {len(faults)} things need fixing.", style="red")
     for fault in faults:
         errors.print(f"  - {fault}")
 
@@ -72,7 +72,7 @@ def progress_bar(label: str) -> Iterator[Progress]:
         def show(fraction: float, best: float | None) -> None:
             bar.update(task, completed=fraction)
             if best is not None:
-                bar.update(task, best=f"best J {best:.4f}")
+                bar.update(task, best=f"best score {best:.4f}")
 
         yield show
         bar.update(task, completed=1.0)

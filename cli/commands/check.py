@@ -43,7 +43,7 @@ def check(scenario: ScenarioPath) -> None:
         ]
         output.print(f"Group: {', '.join(members)}; serves {', '.join(group['demands'])}")
     if not summary["groups"]:
-        output.print("No groups: no demand has two members, so a rule needs no balancing curves.")
+        output.print("No groups: no demand has a choice of reservoirs, so a rule needs no curves.")
     for gap in system.filled:
         output.print(f"Filled: {gap['message']}")
     print_warnings(system.warnings)

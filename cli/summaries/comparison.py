@@ -7,9 +7,9 @@ from domain.results.study_types import Method
 
 def _methods(result: Result) -> None:
     unit = result["scenario"]["volume_unit"]
-    output.print(f"The methods side by side. Lower J is better; volumes are {unit} a year.")
+    output.print(f"The methods side by side. A lower score is better. Volumes are {unit} a year.")
     print_table(
-        ["Method", "J", "Supply", "Spill", "Shortage", "Correlation"],
+        ["Method", "Score", "Supply", "Spill", "Shortage", "Correlation"],
         [_row(method) for method in result["methods"]],
     )
     for method in result["omitted"]:

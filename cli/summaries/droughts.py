@@ -20,7 +20,7 @@ def _training(result: Result) -> None:
         ),
     ]
     print_table(
-        ["Scored on", "Traces", "Years", "J"],
+        ["Scored on", "Traces", "Years", "Score"],
         [[name, str(traces), f"{years:,.0f}", f"{j:.4f}"] for name, traces, years, j in scored],
     )
     if not fresh:
@@ -49,7 +49,7 @@ def _ensemble(result: Result) -> None:
 
 def _stress(result: Result) -> None:
     stress = result["stress"]
-    output.print("Under stress: J, and the share of the volume demanded that is supplied.")
+    output.print("Under stress: the score, and the share of the volume demanded that is supplied.")
     print_table(
         ["Inflow", *(f"Demand {factor:.0%}" for factor in stress["demand_factors"])],
         [
@@ -66,7 +66,7 @@ def _stress(result: Result) -> None:
 
 def _cross_validation(result: Result) -> None:
     found = result["cross_validation"]
-    output.print(f"J on years seen and unseen, as means over {len(found['folds'])} blocks.")
+    output.print(f"Scores on years seen and unseen, as means over {len(found['folds'])} blocks.")
     print_table(
         ["Method", "Seen", "Unseen"],
         [[m["label"], f"{m['seen']:.4f}", f"{m['unseen']:.4f}"] for m in found["methods"]],
@@ -86,10 +86,10 @@ def _trade_off(result: Result) -> None:
     found, unit = result["trade_off"], result["scenario"]["volume_unit"]
     output.print(
         f"{found['searches']} searches left these rules, none beaten on both shortage and spill. "
-        f"Rule {found['chosen']} has the lowest J. Volumes are {unit} a year."
+        f"Rule {found['chosen']} has the lowest score. Volumes are {unit} a year."
     )
     print_table(
-        ["Rule", "Shortage terms", "Spill ratio", "Shortage", "Spill", "J"],
+        ["Rule", "Shortage terms", "Spill ratio", "Shortage", "Spill", "Score"],
         [
             [
                 str(point["number"]),

@@ -7,9 +7,10 @@ from domain.results.result import Result
 def _system(result: Result) -> None:
     system = result["system"]
     output.print(
-        f"Objective J = {result['objective']:.4f} (shortage index {system['shortage_index']:.4f}"
+        f"Score J = {result['objective']:.4f} (shortage index {system['shortage_index']:.4f}"
         f" + cuts past max_cut {system['excess_cut']:.4f} + spill {system['spill_term']:.4f})"
     )
+    output.print("The score adds up cuts in supply and spill. Lower is better.")
     volumes = {
         "inflow": system["mean_annual_inflow"],
         "supply": system["mean_annual_supply"],

@@ -42,7 +42,7 @@ class SearchSettings(Document):
         None,
         ge=2,
         le=limits.MOST_SEARCHED_KNOTS,
-        description="Knots in a curve. Default: 4, or more where a better fixed rule has more.",
+        description="Points on a curve. Default: 4, or more where a better fixed rule has more.",
     )
     evaluations: int | None = Field(
         None, ge=1, le=10**9, description="The most simulations. Default: by the system's size."

@@ -176,7 +176,7 @@ def _work(system: System, options: CalibrateOptions) -> float:
 
 STUDY = Study(
     kind="calibrate",
-    summary="Search for the balancing curves and hedging charts with the lowest objective.",
+    summary="Search for the balancing curves and hedging charts with the lowest score.",
     options=CalibrateOptions,
     method=calibrate,
     work=_work,

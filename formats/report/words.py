@@ -13,7 +13,7 @@ _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MOST_LISTED = 6
 # Figures this close, as a share of the larger, are called the same.
 ALIKE = 0.001
-MEANING_OF_J = "J is one score for cuts in supply and for spill, in which deep cuts count most."
+MEANING_OF_J = "The score J adds up cuts in supply and spill. Deep cuts count most."
 
 
 def number(value: float) -> str:

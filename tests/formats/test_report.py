@@ -81,7 +81,7 @@ def test_curves_are_in_real_volumes_whatever_the_order_of_the_members():
     rule = {"balancing": [{"members": ["b", "a"], "curves": {"year": knots}}]}
     document = scenario(lakes, [demand("city", 1, "a", "b")], seasons=seasons)
     page = page_of(stored(document, "simulate", rule=rule))
-    assert [row[2:] for row in table_in(page, "Knots and slopes")] == [
+    assert [row[2:] for row in table_in(page, "Points and slopes")] == [
         ["0.0", "0.0", "0.0", "–", "–"],
         ["100.0", "50.0", "50.0", "0.50", "0.50"],
         ["100.0", "50.0", "50.0", "–", "–"],
@@ -137,7 +137,7 @@ def test_the_plotted_storage_rates_have_the_stated_correlation():
 @pytest.mark.parametrize(
     ("job", "caption", "column", "records", "key"),
     [
-        ("compare", "Each method's objective", 1, lambda r: r["methods"], "objective"),
+        ("compare", "Each method's score", 1, lambda r: r["methods"], "objective"),
         ("calibrate", "The same rule as", 2, lambda r: r["stress"]["cells"], "objective"),
         (
             "synthetic",

@@ -27,11 +27,11 @@ def section(subject: ReportedRun) -> Section | None:
     if not methods:
         return None
     blocks: list[Block] = [
-        "Every method runs on the same inflows and is scored by the same J. The proportional rule "
-        "keeps the members equally full. The space rule leaves most room where most inflow is "
-        "expected. A fixed order empties one member before it touches the next. Each is shown "
-        "with hedging charts calibrated as freely as the calibrated rule's, which is the fair "
-        "test of the curves, and with none, which shows what hedging gains.",
+        "Every method runs on the same inflows and is scored in the same way. The proportional "
+        "rule keeps the reservoirs equally full. The space rule leaves most empty space where most "
+        "inflow is expected. A fixed order empties one reservoir before it draws on the next. Each "
+        "is shown twice. With hedging charts calibrated in the same way as the calibrated rule's, "
+        "it is the fair test of the curves. With no hedging, it shows what hedging gains.",
         *_remarks(subject),
         _ranking(methods),
         *_system_tables(subject, methods),
@@ -64,8 +64,8 @@ def _ranking(methods: list[Method]) -> Ranking:
     ranked = sorted(methods, key=lambda method: method["objective"])
     present = set(map(_family, methods))
     return Ranking(
-        "The objective of each method.",
-        "Objective J (no unit; lower is better)",
+        "The score of each method.",
+        "Score J (no unit; lower is better)",
         [(m["label"], m["objective"], _FAMILIES[_family(m)]) for m in ranked],
         [Key(name, colour, "area") for name, colour in _FAMILIES.items() if name in present],
     )
@@ -84,11 +84,11 @@ def _system_tables(subject: ReportedRun, methods: list[Method]) -> list[Table]:
     scores = _METHOD | performance.objective_columns()
     scores["deepest_cut"] = Column("Deepest cut", "percent")
     if subject.scenario["groups"]:
-        scores["correlation"] = Column("Correlation", "ratio", "of storage rates")
+        scores["correlation"] = Column("Correlation", "ratio", "of percent full")
     water = _METHOD | performance.water_columns(subject)
     del water["mean_annual_inflow"], water["mean_annual_demand"]  # the same for all
     tables = [
-        table_of("Comparison", "Each method's objective, with its three terms.", scores, records),
+        table_of("Comparison", "Each method's score, with its three terms.", scores, records),
         table_of("Compared water", "A mean year under each method.", water, records),
     ]
     return [replace(table, stressed=[0]) for table in tables]
@@ -117,7 +117,7 @@ def _part_tables(subject: ReportedRun, methods: list[Method]) -> Iterator[Table]
 def _members(subject: ReportedRun, methods: list[Method]) -> Table:
     return Table(
         "Compared members",
-        "Each member's part in its group under each method.",
+        "Each reservoir's part in its group under each method.",
         [*_METHOD.values(), *members.COLUMNS],
         [[m["label"], *row] for m in methods for row in members.rows_of(subject, m)],
         in_report=False,

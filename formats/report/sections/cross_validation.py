@@ -10,8 +10,8 @@ from formats.report.words import MEANING_OF_J, counted, month_and_year, score
 
 _MOST_SIDE_BY_SIDE = 7
 _SCORES = {
-    "seen": Column("J on seen years", "score"),
-    "unseen": Column("J on unseen years", "score"),
+    "seen": Column("Score on seen years", "score"),
+    "unseen": Column("Score on unseen years", "score"),
 }
 
 
@@ -19,10 +19,10 @@ def lead(subject: ReportedRun) -> list[Block]:
     validation = subject.result["cross_validation"]
     methods = {method["id"]: method for method in validation["methods"]}
     best, fitted = methods[validation["recommended"]], methods["record"]
-    figures = [(score(best["unseen"]), f"J on unseen years: {_inline(best)} (recommended)")]
+    figures = [(score(best["unseen"]), f"Score on unseen years: {_inline(best)} (recommended)")]
     other = fitted if best is not fitted else methods["synthetic"]
-    figures.append((score(other["unseen"]), f"J on unseen years: {_inline(other)}"))
-    figures.append((score(fitted["seen"]), f"J on seen years: {_inline(fitted)}"))
+    figures.append((score(other["unseen"]), f"Score on unseen years: {_inline(other)}"))
+    figures.append((score(fitted["seen"]), f"Score on seen years: {_inline(fitted)}"))
     return [
         validation["advice"],
         Headline(figures, MEANING_OF_J + " Lower is better."),
@@ -46,8 +46,8 @@ def section(subject: ReportedRun) -> Section | None:
         "the better guide to the future, though it rests on the few droughts of one record."
     )
     ranking = Ranking(
-        "Each method's objective on unseen years.",
-        "Objective J on unseen years (no unit; lower is better)",
+        "Each method's score on unseen years.",
+        "Score J on unseen years (no unit; lower is better)",
         [
             (m["label"], m["unseen"], BLUE if m["train"] == "synthetic" else GREY)
             for m in sorted(methods, key=lambda method: method["unseen"])
@@ -76,7 +76,7 @@ def _unseen_by_fold(methods: list[ValidatedMethod], folds: list[Fold]) -> Table:
     spans = [f"{fold['start'][:4]}–{fold['end'][:4]}" for fold in folds]
     return Table(
         "Unseen scores",
-        "J on each block, when it was held out.",
+        "Score on each block, when it was held out.",
         [Column("Method", "text"), *(Column(span, "score") for span in spans)],
         [[m["label"], *(fold["scores"][m["id"]]["unseen"] for fold in folds)] for m in methods],
     )

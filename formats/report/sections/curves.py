@@ -21,9 +21,9 @@ def section(subject: ReportedRun) -> Section | None:
         return None
     blocks: list[Block] = [
         "Where several reservoirs can serve one demand, the balancing curves say which of them "
-        "supplies it. Find the group's active water on the horizontal axis: each curve then gives "
-        "what its member should hold, and water is released from the members that hold more. "
-        "A slope is the member's share of each further unit that the group stores or gives up."
+        "supplies it. Find the group's active storage on the horizontal axis. Each curve then "
+        "gives what its reservoir should hold, and water is released from those that hold more. "
+        "A slope is the reservoir's share of each further unit that the group stores or gives up."
     ]
     if len(groups) > MOST_GROUPS_SHOWN:
         blocks.append(f"The first {MOST_GROUPS_SHOWN} of {len(groups)} groups are shown here.")
@@ -37,7 +37,7 @@ def section(subject: ReportedRun) -> Section | None:
         table = _every_knot(subject, volumes)
         fits = len(groups) <= MOST_GROUPS_SHOWN and len(table.rows) <= MOST_ROWS
         blocks.append(replace(table, in_report=fits))
-        blocks += [] if fits else ["The workbook has the knots and slopes of every member."]
+        blocks += [] if fits else ["The workbook has the points and slopes of every curve."]
     return Section("Who supplies: the balancing curves", blocks)
 
 
@@ -73,8 +73,8 @@ def _figure(subject: ReportedRun, group: GroupSummary, by_season: dict[str, Floa
     colours = dict(zip(shown, PALETTE, strict=False))
     widest, highest = float(room.sum()) or 1.0, float(room.max()) or 1.0
     layout = {
-        "xaxis": axis(f"Group's active water ({unit})", range=[-0.02 * widest, 1.03 * widest]),
-        "yaxis": axis(f"Member's target ({unit})", range=[-0.03 * highest, 1.05 * highest]),
+        "xaxis": axis(f"Group's active storage ({unit})", range=[-0.02 * widest, 1.03 * widest]),
+        "yaxis": axis(f"Target storage ({unit})", range=[-0.03 * highest, 1.05 * highest]),
     }
     charts = [
         Chart(
@@ -88,14 +88,14 @@ def _figure(subject: ReportedRun, group: GroupSummary, by_season: dict[str, Floa
     demands = listed([subject.demands[each]["name"] for each in group["demands"]])
     caption = f"Balancing curves by season for {subject.group_name(group)}, which serve {demands}."
     if len(shown) < len(names):
-        caption += f" The {len(shown)} largest members are drawn."
+        caption += f" The {len(shown)} largest reservoirs are drawn."
     legend = [Key(names[m], colours[m]) for m in shown]
     return Figure(caption, charts, legend, across=3 if len(charts) > 4 else 2)
 
 
 _NOTE = (
-    "Volumes are active water, above dead storage, at each season's mean room. "
-    "A slope is that of the segment which ends at its knot."
+    "Volumes are active storage, above dead storage, at each season's mean active capacity. "
+    "A slope is that of the segment which ends at its point."
 )
 
 
@@ -103,10 +103,10 @@ def _side_by_side(subject: ReportedRun, group: GroupSummary, by_season: dict[str
     names, unit = subject.member_names(group), subject.unit
     return Table(
         "Balancing curves",
-        f"Knots and slopes for {subject.group_name(group)}.",
+        f"Points and slopes for {subject.group_name(group)}.",
         [
             Column("Season", "text"),
-            Column("Knot", "count"),
+            Column("Point", "count"),
             Column("Group", unit=unit),
             *(Column(name, unit=unit) for name in names),
             *(Column(name, "ratio", "slope") for name in names),
@@ -134,13 +134,13 @@ def _every_knot(subject: ReportedRun, volumes_by_group: list[dict[str, Floats]])
                 rows += [[*lead, *member] for member in zip(names, knot, slopes, strict=True)]
     return Table(
         "All knots",
-        "Knots and slopes of every member of every group.",
+        "Points and slopes of every curve of every group.",
         [
             Column("Season", "text"),
             Column("Group", "count"),
-            Column("Knot", "count"),
-            Column("Group's water", unit=subject.unit),
-            Column("Member", "text"),
+            Column("Point", "count"),
+            Column("Group's storage", unit=subject.unit),
+            Column("Reservoir", "text"),
             Column("Target", unit=subject.unit),
             Column("Slope", "ratio"),
         ],

@@ -46,7 +46,7 @@ def _outcome(subject: ReportedRun) -> str:
 
 def _headline(subject: ReportedRun) -> Headline:
     result, system = subject.result, subject.result["system"]
-    figures = [(score(result["objective"]), "objective J; lower is better")]
+    figures = [(score(result["objective"]), "score J; lower is better")]
     if system["mean_annual_demand"]:
         deepest = max(demand["deepest_cut"] for demand in result["demands"])
         figures.append((percent(1 - system["shortage_rate"]), "of the demand is supplied"))

@@ -1,6 +1,7 @@
 """Hedging charts: how much is supplied."""
 
 import calendar
+from collections.abc import Iterable
 
 from domain.arrays import Json
 from formats.report.blocks import Block, Chart, Column, Figure, Key, Section, Table
@@ -30,10 +31,10 @@ def section(subject: ReportedRun) -> Section | None:
             _TITLE, ["This rule does not hedge: it supplies each demand in full while water lasts."]
         )
     text = (
-        "Hedging makes small cuts early so as to avoid deep ones later. A demand's chart reads the "
-        "fullness of its reach, which is every reservoir whose water can get to it. At or above "
-        "the upper line the demand is supplied in full. At or below the lower line it is cut by "
-        "all that is allowed. Between the lines the cut grows evenly."
+        "Hedging makes small cuts early so as to avoid deep ones later. A demand's chart reads "
+        "the percent full of all the reservoirs that can supply it. At or above the upper line "
+        "the demand is supplied in full. At or below the lower line it is cut by all that is "
+        "allowed. Between the lines the cut grows evenly."
     )
     if others := [d["name"] for key, d in subject.demands.items() if key not in hedged]:
         text += f" The rule does not hedge {listed(others)}."
@@ -49,7 +50,7 @@ def section(subject: ReportedRun) -> Section | None:
     ]
     charts = [_chart(subject, key, hedged[key]) for key in shown]
     figure = Figure(caption, charts, legend, across=3 if len(charts) > 4 else 2)
-    blocks: list[Block] = [text, figure, _table(subject, hedged)]
+    blocks: list[Block] = [text, figure, _table(subject, hedged), _reservoirs(subject, hedged)]
     return Section(_TITLE, blocks)
 
 
@@ -77,7 +78,7 @@ def _chart(subject: ReportedRun, key: str, lines: Json) -> Chart:
     ticks = {"tickvals": list(range(1, 13)), "ticktext": initials, "tickangle": 0}
     layout = {
         "xaxis": axis("Month", range=[0.5, 12.5], showgrid=False, **ticks),
-        "yaxis": share_axis("Fullness (% of room)", range=[0, 1], showgrid=False),
+        "yaxis": share_axis("Percent full (%)", range=[0, 1], showgrid=False),
         "plot_bgcolor": PALE_BLUE,
     }
     traces = [zone("Lower line", 0, RED, PALE_RED), zone("Upper line", 1, GOLD, PALE_GOLD)]
@@ -85,8 +86,18 @@ def _chart(subject: ReportedRun, key: str, lines: Json) -> Chart:
     return Chart(title, traces, layout, height=175)
 
 
+def _reservoirs(subject: ReportedRun, ids: Iterable[str]) -> Table:
+    demands = [subject.demands[key] for key in ids]
+    return Table(
+        "Hedging reservoirs",
+        "The reservoirs whose storage each chart reads.",
+        [Column("Demand", "text"), Column("Reservoirs", "text")],
+        [[d["name"], "; ".join(subject.reservoir_names(d["reach"]))] for d in demands],
+    )
+
+
 def _table(subject: ReportedRun, hedged: dict[str, Json]) -> Table:
-    caption = "The hedging lines, as the fullness of each demand's reach."
+    caption = "The hedging lines, as percent full of the reservoirs that can supply each demand."
     names = {key: subject.demands[key]["name"] for key in hedged}
     if len(subject.seasons) <= 4:
         sides = [Column(s, "percent", side) for s in subject.seasons for side in ("lower", "upper")]

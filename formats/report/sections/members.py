@@ -15,10 +15,10 @@ from formats.report.words import clipped
 _MOST_POINTS, _MOST_MEMBERS = 900, 3
 COLUMNS = (
     Column("Group", "count"),
-    Column("Member", "text"),
-    Column("Storage rate", "percent", "mean"),
+    Column("Reservoir", "text"),
+    Column("Percent full", "percent", "mean"),
     Column("Share", "percent", "of joint supply"),
-    Column("Share", "percent", "of room"),
+    Column("Share", "percent", "of active capacity"),
     Column("Correlation", "ratio", "of the group"),
 )
 
@@ -28,14 +28,14 @@ def section(subject: ReportedRun) -> Section | None:
     if not groups or not subject.result.get("groups"):
         return None
     blocks: list[Block] = [
-        "A member's storage rate is its active water over its room. Where the points keep to the "
-        "diagonal, the members fill and empty together. Points along an edge mean that one is "
-        "empty while the other holds water, or that one is full, and may spill, while the other "
-        "has room."
+        "Percent full is a reservoir's active storage over its active capacity. Where the points "
+        "keep to the diagonal, the reservoirs fill and empty together. Points along an edge mean "
+        "that one is empty while the other holds water, or that one is full, and may spill, while "
+        "the other is not."
     ]
     if subject.steps or subject.result.get("storage_rates"):
         blocks += [_figure(subject, n) for n in range(min(len(groups), MOST_GROUPS_SHOWN))]
-    return Section("How the members share the load", [*blocks, _table(subject), _pairs(subject)])
+    return Section("How the reservoirs share the load", [*blocks, _table(subject), _pairs(subject)])
 
 
 def _figure(subject: ReportedRun, position: int) -> Figure:
@@ -49,9 +49,9 @@ def _figure(subject: ReportedRun, position: int) -> Figure:
         for a, b in combinations(shown, 2)
         for label, colour, rates, figures in rules
     ]
-    caption = f"Storage rates of {subject.group_name(group)} against each other."
+    caption = f"Percent full of {subject.group_name(group)}, against each other."
     if len(shown) < len(names):
-        caption += f" The {len(shown)} largest members are drawn."
+        caption += f" The {len(shown)} largest reservoirs are drawn."
     if subject.scenario["steps"] > _MOST_POINTS:
         caption += " The points are a sample of the steps; the correlations are of them all."
     return Figure(caption, charts, across=3 if len(rules) == 1 and len(charts) > 1 else 2)
@@ -81,8 +81,8 @@ def _chart(
         dots(rule, sample[:, a], sample[:, b], colour, size=5, opacity=0.45),
     ]
     layout = {
-        "xaxis": share_axis(f"{clipped(names[a], 32)} (% of room)"),
-        "yaxis": share_axis(f"{clipped(names[b], 32)} (% of room)"),
+        "xaxis": share_axis(f"{clipped(names[a], 32)} (% full)"),
+        "yaxis": share_axis(f"{clipped(names[b], 32)} (% full)"),
     }
     return Chart(title, traces, layout, height=270)
 
@@ -92,7 +92,7 @@ def _table(subject: ReportedRun) -> Table:
         rows_of(subject, subject.result),
         "A group's correlation is the mean over its pairs.",
     )
-    return Table("Members", "Each member's part in its group.", COLUMNS, rows, note)
+    return Table("Members", "Each reservoir's part in its group.", COLUMNS, rows, note)
 
 
 def rows_of(subject: ReportedRun, method: RunFigures) -> list[list[Cell]]:
@@ -115,11 +115,11 @@ def _pairs(subject: ReportedRun) -> Table:
     groups = zip(subject.scenario["groups"], subject.result["groups"], strict=True)
     return Table(
         "Correlations",
-        "The correlation of the storage rates of each pair of members.",
+        "The correlation of percent full for each pair of reservoirs.",
         [
             Column("Group", "count"),
-            Column("Member", "text"),
-            Column("Other member", "text"),
+            Column("Reservoir", "text"),
+            Column("Other reservoir", "text"),
             Column("Correlation", "ratio"),
         ],
         [

@@ -14,9 +14,7 @@ def section(subject: ReportedRun) -> Section | None:
     if "system" not in result:
         return None
     blocks: list[Block] = [
-        table_of(
-            "Objective", "The objective J and its terms.", objective_columns(), [flat(result)]
-        ),
+        table_of("Objective", "The score J and its terms.", objective_columns(), [flat(result)]),
         table_of(
             "Water balance", "A mean year's water balance.", water_columns(subject), [flat(result)]
         ),
@@ -42,7 +40,7 @@ _NOTE = (
     "that a step with a cut ends its run. Vulnerability is the mean of each run's deepest cut."
 )
 _RATE = (
-    "The storage rate is active water over room. "
+    "Percent full is active storage over active capacity. "
     "Overflow counts as spill only where no reservoir lies downstream."
 )
 
@@ -59,7 +57,7 @@ def named(
 
 def objective_columns() -> dict[str, Column]:
     return {
-        "objective": Column("Objective J", "score"),
+        "objective": Column("Score J", "score"),
         "shortage_index": Column("Shortage index", "score"),
         "excess_cut": Column("Cuts past the allowed", "score"),
         "spill_term": Column("Spill term", "score"),
@@ -99,9 +97,9 @@ def reservoir_columns(subject: ReportedRun) -> dict[str, Column]:
         "mean_annual_transfer": Column("Transfer", unit=subject.yearly),
         "mean_annual_release": Column("Release", unit=subject.yearly),
         "mean_annual_overflow": Column("Overflow", unit=subject.yearly),
-        "overflow_share_of_room": Column("Overflow", "percent", "of room"),
-        "mean_storage_rate": Column("Storage rate", "percent", "mean"),
-        "lowest_storage_rate": Column("Storage rate", "percent", "lowest"),
+        "overflow_share_of_room": Column("Overflow", "percent", "of active capacity"),
+        "mean_storage_rate": Column("Percent full", "percent", "mean"),
+        "lowest_storage_rate": Column("Percent full", "percent", "lowest"),
         "steps_empty": Column("Empty", "count", "steps"),
         "steps_full": Column("Full", "count", "steps"),
     }

@@ -10,7 +10,7 @@ from formats.report.reported_run import ReportedRun
 def section(subject: ReportedRun) -> Section:
     result = subject.result
     blocks: list[Block] = [
-        "Rules are scored by the objective J, which has no unit; lower is better. It is the sum of "
+        "Rules are judged by the score J, which has no unit; lower is better. It is the sum of "
         "three terms. The shortage index is 100 times the mean squared cut, so one deep cut costs "
         "more than several shallow ones. The second term is 1,000 times the mean of any cut past "
         "what is allowed. Both weigh each demand by its share of the volume demanded. The spill "

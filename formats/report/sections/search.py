@@ -24,15 +24,15 @@ def section(subject: ReportedRun) -> Section | None:
     is_wide = best[0] > 3 * best[-1] > 0
     layout = {
         "xaxis": axis("Simulations (count, log scale)", type="log", dtick=1, tickformat=",d"),
-        "yaxis": axis("Best J (log scale)", type="log", dtick="D2", tickformat="~g")
+        "yaxis": axis("Best score (log scale)", type="log", dtick="D2", tickformat="~g")
         if is_wide
-        else axis("Best J (no unit)"),
+        else axis("Best score (no unit)"),
     }
-    chart = Chart("", [line("Best J", counts, best, BLUE, shape="hv", width=2)], layout, 220)
+    chart = Chart("", [line("Best score", counts, best, BLUE, shape="hv", width=2)], layout, 220)
     table = Table(
         "Convergence",
-        "The best objective found as the search went on.",
-        [Column("Simulations", "count"), Column("Best J", "score")],
+        "The best score found as the search went on.",
+        [Column("Simulations", "count"), Column("Best score", "score")],
         list(zip(counts, best, strict=True)),
         in_report=False,
     )
@@ -41,9 +41,9 @@ def section(subject: ReportedRun) -> Section | None:
 
 def _course(counts: list[int], best: list[float]) -> str:
     if best[0] == best[-1]:
-        return f"It found nothing better than the best of its first rules, at J = {score(best[0])}."
+        return f"It found no rule better than its first ones, whose best scored {score(best[0])}."
     close = next(count for count, j in zip(counts, best, strict=True) if j <= 1.01 * best[-1])
     return (
-        f"Its best J fell from {score(best[0])} to {score(best[-1])}, and was within 1% of that "
-        f"after {counted(close, 'simulation')}."
+        f"Its best score fell from {score(best[0])} to {score(best[-1])}, and was within 1% of "
+        f"that after {counted(close, 'simulation')}."
     )

@@ -13,7 +13,7 @@ def section(subject: ReportedRun) -> Section | None:
     stress = subject.result.get("stress")
     if not stress:
         return None
-    cells, columns = stress["cells"], {"objective": Column("Objective J", "score")}
+    cells, columns = stress["cells"], {"objective": Column("Score J", "score")}
     columns |= reliability_columns()
     table = table_of(
         "Stress",
@@ -43,7 +43,7 @@ def _account(cells: list[StressCell]) -> str:
     return (
         "The same rule is run again with every inflow scaled down and every demand scaled up. "
         f"With {brief_percent(1 - worst['inflow_factor'])} less inflow and "
-        f"{brief_percent(worst['demand_factor'] - 1)} more demand, J goes from "
+        f"{brief_percent(worst['demand_factor'] - 1)} more demand, the score goes from "
         f"{score(plain['objective'])} to {score(worst['objective'])}, and the share of the demand "
         f"that is supplied from {percent(plain['reliability_by_volume'])} to "
         f"{percent(worst['reliability_by_volume'])}."

@@ -25,7 +25,7 @@ def lead(subject: ReportedRun) -> list[Block]:
     if len(points) == 1:
         return [
             "No trade-off was found: one rule has both the least shortage and the least spill of "
-            f"all that were tried. Its objective J is {score(first['objective'])}."
+            f"all that were tried. Its score J is {score(first['objective'])}."
         ]
     spill = against(last["spill_ratio"], first["spill_ratio"]).removesuffix(" than")
     text = (
@@ -40,7 +40,7 @@ def lead(subject: ReportedRun) -> list[Block]:
         (score(first["shortage"]), "least shortage score"),
         (percent(last["spill_ratio"]), "least spill, as a share of the inflow"),
     ]
-    which = f"This report describes rule {chosen}, which has the lowest objective J."
+    which = f"This report describes rule {chosen}, which has the lowest score J."
     return [text, Headline(figures), which]
 
 
@@ -53,21 +53,21 @@ def section(subject: ReportedRun) -> Section | None:
     text = (
         f"The search was repeated with different weights on spill, in "
         f"{counted(trade_off['searches'], 'run')}. A rule is kept if no other has both a lower "
-        "shortage score and less spill. The shortage score is J without its spill term, so it "
-        "counts deep cuts for more than shallow ones: it can rise while the volume short falls."
+        "shortage score and less spill. The shortage score is the score J without its spill term. "
+        "Deep cuts count for more than shallow ones, so it can rise while the volume short falls."
     )
     columns = {
         "number": Column("Rule", "count"),
         "shortage": Column("Shortage score", "score"),
         "spill_ratio": Column("Spill", "percent", "of inflow"),
-        "objective": Column("Objective J", "score"),
+        "objective": Column("Score J", "score"),
         "mean_annual_shortage": Column("Shortage", unit=subject.yearly),
         "mean_annual_spill": Column("Spill", unit=subject.yearly),
         "reliability_by_volume": Column("Reliability", "percent", "by volume"),
         "steps_past_max_cut": Column("Past the allowed cut", "count", "steps"),
     }
     records = [{**point["system"], **point} for point in points]
-    caption = "The rules of the trade-off. The one with the lowest J is in bold."
+    caption = "The rules of the trade-off. The one with the lowest score J is in bold."
     table = replace(table_of("Trade-off", caption, columns, records), stressed=[chosen])
     blocks: list[Block] = [text, _figure(points, chosen), table]
     if "rule_id" in points[0]:
@@ -90,5 +90,5 @@ def _figure(points: list[TradeOffPoint], chosen: int) -> Figure:
         "xaxis": axis("Spill (% of inflow)", tickformat=".2~%"),
         "yaxis": axis("Shortage score (no unit)"),
     }
-    legend = [Key("A rule, with its number", BLUE, "dot"), Key("Lowest J", ORANGE, "dot")]
+    legend = [Key("A rule, with its number", BLUE, "dot"), Key("Lowest score J", ORANGE, "dot")]
     return Figure("Shortage against spill.", [Chart("", [front], layout, 300)], legend)

@@ -41,7 +41,7 @@ def section(subject: ReportedRun) -> Section | None:
         "label": Column("Scored on", "text"),
         "years": Column("Years", "count"),
         "traces": Column("Traces", "count"),
-        "objective": Column("Objective J", "score"),
+        "objective": Column("Score J", "score"),
     }
     caption = "The rule's scores on the years that it was trained on, and on others."
     table = table_of("Scores", caption, columns | reliability_columns(), records)
@@ -59,7 +59,7 @@ def _spread(each: list[float]) -> str:
     if len(each) < 2:
         return ""
     return (
-        f" Over the {counted(len(each), 'fresh trace')} J runs from {score(min(each))} to "
+        f" Over the {counted(len(each), 'fresh trace')} the score runs from {score(min(each))} to "
         f"{score(max(each))}, with a median of {score(median(each))}."
     )
 
@@ -70,12 +70,12 @@ def _traces(each: list[float], record: float) -> list[Block]:
     level = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": record, "y1": record}
     layout = {
         "xaxis": axis("Fresh trace (rank)", showgrid=False, dtick=len(each) // 20 + 1),
-        "yaxis": axis("Objective J (no unit)", rangemode="tozero"),
+        "yaxis": axis("Score J (no unit)", rangemode="tozero"),
         "shapes": [level | {"line": {"color": ORANGE, "width": 2}}],
     }
-    chart = Chart("", [bars("J", range(1, len(each) + 1), sorted(each), BLUE)], layout, 200)
+    chart = Chart("", [bars("Score J", range(1, len(each) + 1), sorted(each), BLUE)], layout, 200)
     legend = [Key("A fresh trace", BLUE, "area"), Key("The record", ORANGE)]
-    caption = "The objective on each fresh trace."
-    columns = [Column("Trace", "count"), Column("Objective J", "score")]
+    caption = "The score on each fresh trace."
+    columns = [Column("Trace", "count"), Column("Score J", "score")]
     table = Table("Fresh traces", caption, columns, list(enumerate(each, 1)), in_report=False)
     return [Figure(caption, [chart], legend), table]

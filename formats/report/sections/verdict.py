@@ -1,4 +1,4 @@
-"""What a comparison shows. The calibrated rule is judged against rivals hedged as freely."""
+"""What a comparison shows. The calibrated rule is judged against baselines with equal hedging."""
 
 from collections.abc import Iterator
 from typing import Literal
@@ -25,18 +25,18 @@ def lead(subject: ReportedRun) -> list[Block]:
     methods = subject.methods
     hedged = min((methods[key] for key in FIXED_RULES), key=_objective)
     unhedged = min((methods[f"{key}-unhedged"] for key in FIXED_RULES), key=_objective)
-    ours, rival, plain = (_objective(m) for m in (methods["calibrated"], hedged, unhedged))
-    figures = [(score(ours), "J of the calibrated rule; lower is better")]
+    ours, baseline, plain = (_objective(m) for m in (methods["calibrated"], hedged, unhedged))
+    figures = [(score(ours), "score J of the calibrated rule; lower is better")]
     hedges = bool(hedged_demands(subject))
     if not subject.scenario["groups"]:
-        opening, details = _without_curves(ours, rival, plain), []
+        opening, details = _without_curves(ours, baseline, plain), []
         figures.append((score(plain), "with no hedging"))
     else:
-        opening = _against_rival(ours, rival, FIXED_RULES[hedged["id"]])
-        details = [_credit(ours, rival, plain)]
-        if hedges and _beats(ours, rival) and not _beats(rival, plain):
+        opening = _against_baseline(ours, baseline, FIXED_RULES[hedged["id"]])
+        details = [_credit(ours, baseline, plain)]
+        if hedges and _beats(ours, baseline) and not _beats(baseline, plain):
             opening, details = _unproven(ours, plain), []
-        figures.append((score(rival), "best fixed rule, hedged as freely"))
+        figures.append((score(baseline), "best fixed rule, with equal hedging"))
         figures.append((score(plain), "best fixed rule with no hedging"))
     if bound := methods.get("foresight-bound"):
         figures.append((score(_objective(bound)), "least possible, with perfect foresight"))
@@ -49,20 +49,20 @@ def _beats(one: float, other: float) -> bool:
     return one < (1 - ALIKE) * other
 
 
-def _without_curves(ours: float, rival: float, plain: float) -> str:
+def _without_curves(ours: float, baseline: float, plain: float) -> str:
     text = (
         "No demand has a choice of reservoirs, so there are no curves to compare and only "
-        f"hedging counts. The calibrated rule's objective J is {score(ours)}, "
+        f"hedging counts. The calibrated rule's score J is {score(ours)}, "
         f"{against(ours, plain, 'lower', 'higher')} with no hedging."
     )
-    if _beats(rival, ours):
-        text += f" The search for the fixed rules found better charts, at {score(rival)}."
+    if _beats(baseline, ours):
+        text += f" The search for the fixed rules found better charts, at {score(baseline)}."
     return text
 
 
 def _unproven(ours: float, plain: float) -> str:
     return (
-        f"The calibrated rule's objective J is {score(ours)}, {against(ours, plain, 'lower')} the "
+        f"The calibrated rule's score J is {score(ours)}, {against(ours, plain, 'lower')} the "
         "best fixed rule's. But it hedges, and the search found no hedging that helps the fixed "
         "rules, so this does not show what the curves gain. A longer search may."
     )
@@ -72,35 +72,37 @@ def _objective(method: Method) -> float:
     return method["objective"]
 
 
-def _against_rival(ours: float, rival: float, name: str) -> str:
-    scores = f"Its objective J is {score(ours)}, {against(ours, rival, 'lower', 'higher')} the "
-    scores += f"{score(rival)} of {name}"
-    if not _beats(ours, rival) and not _beats(rival, ours):
+def _against_baseline(ours: float, baseline: float, name: str) -> str:
+    scores = f"Its score J is {score(ours)}, {against(ours, baseline, 'lower', 'higher')} the "
+    scores += f"{score(baseline)} of {name}"
+    if not _beats(ours, baseline) and not _beats(baseline, ours):
         return (
             f"The calibrated rule does no better than {name} once that is hedged too: both have "
-            f"an objective J of about {score(ours)}."
+            f"a score J of about {score(ours)}."
         )
-    if ours > rival:
+    if ours > baseline:
         return (
             f"The calibrated rule loses to a hedged fixed rule. {scores}: use that, or search more."
         )
-    margin = "does a little better than" if ours > (1 - _A_LITTLE) * rival else "does better than"
+    margin = (
+        "does a little better than" if ours > (1 - _A_LITTLE) * baseline else "does better than"
+    )
     return (
-        f"The calibrated rule {margin} the usual fixed rules when all are hedged alike. "
+        f"The calibrated rule {margin} the usual fixed rules with equal hedging. "
         f"{scores}, which is the best of them."
     )
 
 
-def _credit(ours: float, rival: float, plain: float) -> str:
+def _credit(ours: float, baseline: float, plain: float) -> str:
     """How the whole gain divides between hedging and the curves."""
     start = f"With no hedging the best fixed rule scores {score(plain)}."
-    if not _beats(rival, plain):
+    if not _beats(baseline, plain):
         return f"{start} No hedging was found that helps the fixed rules."
-    if _beats(rival, ours):
-        return f"{start} Hedging alone brings that to {score(rival)}."
-    if not _beats(ours, rival):
+    if _beats(baseline, ours):
+        return f"{start} Hedging alone brings that to {score(baseline)}."
+    if not _beats(ours, baseline):
         return f"{start} All of the gain over that is hedging's."
-    share = (plain - rival) / (plain - ours)
+    share = (plain - baseline) / (plain - ours)
     larger = "Most of the gain is hedging's" if share > 0.5 else "Most of the gain is the curves'"
     return (
         f"{larger}. {start} Hedging alone gives {percent(share)} of the fall from there, and "
@@ -125,7 +127,7 @@ def _others(subject: ReportedRun) -> Iterator[str]:
         if key.startswith("rule-"):
             standing = against(_objective(ours), _objective(method), "lower", "higher")
             yield (
-                f"The calibrated rule's J is {standing} that of “{method['label']}”, "
+                f"The calibrated rule's score is {standing} that of “{method['label']}”, "
                 f"which is {score(_objective(method))}."
             )
     if not subject.scenario["groups"]:
@@ -137,13 +139,13 @@ def _others(subject: ReportedRun) -> Iterator[str]:
         return text.removesuffix(" than").removesuffix(" as")
 
     yield (
-        "Beside the best fixed order (compensation regulation), hedged alike, the calibrated rule "
-        f"supplies {change('mean_annual_supply')} and spills {change('mean_annual_spill')}; its J "
-        f"is {score(_objective(ours))} against {score(_objective(order))}."
+        "Beside the best fixed order (compensation regulation) with equal hedging, the calibrated "
+        f"rule supplies {change('mean_annual_supply')} and spills {change('mean_annual_spill')}. "
+        f"Its score is {score(_objective(ours))} against {score(_objective(order))}."
     )
     together, apart = (method["groups"][0]["correlation"] for method in (ours, order))
     if len(ours["groups"]) == 1 and together is not None and apart is not None:
         yield (
-            f"The members' storage rates have a correlation of {fixed(together, 2)} under the "
+            f"The reservoirs' percent full has a correlation of {fixed(together, 2)} under the "
             f"curves and {fixed(apart, 2)} under the fixed order."
         )

@@ -70,7 +70,7 @@ def test_an_ensemble_is_a_file_here_and_only_a_dataset_in_the_service(embedded_s
     ("arguments", "said"),
     [
         (["cross-validate", "--evaluations", 200, "--years", 20, "--folds", 2], "Use “"),
-        (["trade-off", "--evaluations", 200, "--points", 3], "has the lowest J"),
+        (["trade-off", "--evaluations", 200, "--points", 3], "has the lowest score"),
         (["yield", "--demands", "farms", "--reliability", 0.9], "times farms"),
     ],
 )
