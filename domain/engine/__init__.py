@@ -2,6 +2,15 @@
 
 from domain.engine.cache import needs_compiling
 from domain.engine.runner import Engine, available_cores, warm_up
+from domain.engine.state import EXCESS_PRICE, SQUARE_PRICE
 from domain.engine.trace import Trace
 
-__all__ = ["Engine", "Trace", "available_cores", "needs_compiling", "warm_up"]
+__all__ = [
+    "EXCESS_PRICE",
+    "SQUARE_PRICE",
+    "Engine",
+    "Trace",
+    "available_cores",
+    "needs_compiling",
+    "warm_up",
+]

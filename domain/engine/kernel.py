@@ -8,7 +8,14 @@ from domain.engine.lanes import WIDTH, Rows, get_lane, maximum, set_lane, where
 from domain.engine.layout import Forcing, Layout
 from domain.engine.losses import take_inflow_and_losses
 from domain.engine.serving import serve_demands
-from domain.engine.state import EXCESS_CUT, SHORTAGE_INDEX, Candidates, State
+from domain.engine.state import (
+    EXCESS_CUT,
+    EXCESS_PRICE,
+    SHORTAGE_INDEX,
+    SQUARE_PRICE,
+    Candidates,
+    State,
+)
 from domain.engine.surplus import place_surplus
 
 
@@ -55,8 +62,8 @@ def _score_shortage(now: TimeStep) -> None:
         if amount > 1e-300:  # below this the reciprocal overflows
             weight = demand.weight * now.forcing.days[now.step]
             cut = (amount - now.state.supply[demand.column]) * (1.0 / amount)
-            index += cut * cut * (100.0 * weight)
-            excess += maximum(cut - demand.max_cut, 0.0) * (1000.0 * weight)
+            index += cut * cut * (SQUARE_PRICE * weight)
+            excess += maximum(cut - demand.max_cut, 0.0) * (EXCESS_PRICE * weight)
     terms[SHORTAGE_INDEX], terms[EXCESS_CUT] = index, excess
 
 

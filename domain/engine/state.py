@@ -61,6 +61,8 @@ class Candidates(NamedTuple):
 
 
 SHORTAGE_INDEX, EXCESS_CUT, SPILL = range(3)
+# The weights in J of a squared cut, and of a cut past `max_cut`.
+SQUARE_PRICE, EXCESS_PRICE = 100.0, 1000.0
 
 
 def recorded_sizes(system: System) -> dict[str, int]:

@@ -5,17 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from domain.arrays import Floats, Ints
-from domain.engine import Trace
+from domain.engine import EXCESS_PRICE, SQUARE_PRICE, Trace
 from domain.foresight.at_hand import AtHand, at_hand, start_of_steps, surface_points
 from domain.foresight.programme import Programme
-from domain.foresight.scoring import (
-    EXCESS_PRICE,
-    FLOWS,
-    SQUARE_PRICE,
-    cut_weights,
-    scored,
-    spill_cost,
-)
+from domain.foresight.scoring import FLOWS, cut_weights, scored, spill_cost
 from domain.model.system import System
 from domain.progress import Progress, silent
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from domain.arrays import Floats
-from domain.engine import Engine, Trace
+from domain.engine import EXCESS_PRICE, SQUARE_PRICE, Engine, Trace
 from domain.foresight.pools import Pools
-from domain.foresight.scoring import EXCESS_PRICE, FLOWS, SQUARE_PRICE, cut_weights, scored
+from domain.foresight.scoring import FLOWS, cut_weights, scored
 from domain.model.system import System
 from domain.progress import Progress
 from domain.rules.policy import Policies

@@ -5,12 +5,11 @@ from dataclasses import fields, replace
 import numpy as np
 
 from domain.arrays import Floats
-from domain.engine import Trace
+from domain.engine import EXCESS_PRICE, SQUARE_PRICE, Trace
 from domain.model.system import System
 from domain.results.figures import cuts
 from domain.results.step_table import spill
 
-SQUARE_PRICE, EXCESS_PRICE = 100.0, 1000.0
 _TERMS = ("shortage_index", "excess_cut", "spill_term")
 FLOWS = tuple(field.name for field in fields(Trace) if field.name not in _TERMS)
 

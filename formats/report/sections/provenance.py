@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from domain.arrays import Json
+from domain.engine import EXCESS_PRICE, SQUARE_PRICE
 from formats.report.blocks import Block, Cell, Column, Section, Table
 from formats.report.reported_run import ReportedRun
 
@@ -11,10 +12,11 @@ def section(subject: ReportedRun) -> Section:
     result = subject.result
     blocks: list[Block] = [
         "Rules are judged by the score J, which has no unit; lower is better. It is the sum of "
-        "three terms. The shortage index is 100 times the mean squared cut, so one deep cut costs "
-        "more than several shallow ones. The second term is 1,000 times the mean of any cut past "
-        "what is allowed. Both weigh each demand by its share of the volume demanded. The spill "
-        "term is the share of the inflow that spills, times a weight, here "
+        f"three terms. The shortage index is {SQUARE_PRICE:,g} times the mean squared cut, so one "
+        f"deep cut costs more than several shallow ones. The second term is {EXCESS_PRICE:,g} "
+        "times the mean of any cut past what is allowed. Both weigh each demand by its share of "
+        "the volume demanded. The spill term is the share of the inflow that spills, times a "
+        "weight, here "
         f"{subject.scenario['spill_weight']:g}."
     ]
     if result.get("filled"):
