@@ -1,6 +1,6 @@
 """Faults in what a user gave us, each with its place and its remedy."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from typing import TypeAlias
@@ -57,6 +57,15 @@ class InputError(Exception):
 def raise_if_any(faults: Iterable[Fault]) -> None:
     if found := list(faults):
         raise InputError(found)
+
+
+def repeats(path: FieldPath, field: str, names: Iterable[str]) -> Iterator[Fault]:
+    """A fault for each item of a list whose `field` an earlier item has too."""
+    seen: set[str] = set()
+    for position, name in enumerate(names):
+        if name in seen:
+            yield Fault((*path, position, field), f"'{name}' is repeated. Rename or remove one.")
+        seen.add(name)
 
 
 def listing(names: Iterable[object]) -> str:

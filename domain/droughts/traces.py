@@ -8,7 +8,7 @@ import numpy as np
 from domain.arrays import Floats, Ints, Json
 from domain.inputs.timeline import Timeline, timeline_between
 from domain.model.profiles import Dated, Profile
-from domain.model.system import Profiles, System
+from domain.model.system import STEP_ARRAYS, Profiles, System
 from domain.progress import Pulse
 
 
@@ -46,14 +46,13 @@ def joined(typical: System, timelines: Sequence[Timeline], pulse: Pulse) -> Syst
     summed = {}
     for key, distinct in {id(timeline): timeline for timeline in timelines}.items():
         pulse()
-        summed[key] = typical.over(distinct)
+        summed[key] = typical.over(distinct).by_step
     traces = [summed[id(timeline)] for timeline in timelines]
     timeline = Timeline(
         *(np.concatenate([getattr(t, field.name) for t in timelines]) for field in fields(Timeline))
     )
     by_step: Json = {
-        name: np.concatenate([getattr(trace, name) for trace in traces])
-        for name in ("inflow", "limit", "depth", "amount", "link_capacity", "transfer_capacity")
+        name: np.concatenate([trace[name] for trace in traces]) for name in STEP_ARRAYS
     }
     return replace(typical, timeline=timeline, **by_step)
 

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from domain.inputs import limits
 from domain.inputs.documents import Day, Document, Fraction, Id, NonNegative, Number, Text
+from domain.inputs.drought_plans import DroughtPlan, ServiceLevels, Share
 from domain.inputs.series import Series
 from domain.inputs.timeline import QUARTERS, SeasonMonths, Step
 
@@ -51,6 +52,13 @@ class Levels(Document):
     unit: Text = Field(description="The unit of `level`.")
 
 
+class Turbine(Document):
+    capacity: Series = Field(description="The most flow that it takes.")
+    tailwater: Number = Field(description="A level, in the unit of `levels`.")
+    efficiency: Share
+    min_level: Number | None = Field(None, description="It stands still below this level.")
+
+
 class Reservoir(Document):
     id: Id
     name: Text | None = None
@@ -63,6 +71,16 @@ class Reservoir(Document):
     seepage: Fraction = Field(0.0, description="The fraction of storage lost in a year.")
     evaporation: Evaporation | None = None
     levels: Levels | None = None
+    balanced: bool | None = Field(
+        None, description="Whether it shares the supply of demands below it along a curve."
+    )
+    reserve: Series | None = Field(None, description="Storage that is drawn on last.")
+    max_release: Series | None = Field(None, description="The most that it sends down the river.")
+    turbine: Turbine | None = None
+
+    @property
+    def is_junction(self) -> bool:
+        return self.capacity == 0
 
 
 class Transfer(Document):
@@ -72,10 +90,21 @@ class Transfer(Document):
     loss: Loss = 0.0
 
 
+class Licence(Document):
+    volume: NonNegative = Field(description="The most that may be sent in a year.")
+    month: int = Field(1, ge=1, le=12, description="The year starts on the first of this month.")
+
+
 class Source(Document):
     reservoir: Id
     capacity: Series | None = None
     loss: Loss = 0.0
+    licence: Licence | None = None
+
+
+class ReturnFlow(Document):
+    to: Id
+    fraction: Share = Field(description="Of the demand's supply.")
 
 
 class Demand(Document):
@@ -86,6 +115,14 @@ class Demand(Document):
     sources: list[Source] = Field(min_length=1, max_length=limits.MOST_RESERVOIRS)
     max_cut: Fraction | None = Field(None, description="Default: by sector.")
     priority: int = Field(1, ge=1, le=1_000_000, description="1 is served first.")
+    reliability: ServiceLevels | None = Field(
+        None, description="The share of years with no cut, or a list of levels of service."
+    )
+    returns: ReturnFlow | None = None
+
+    @property
+    def is_minimum_flow(self) -> bool:
+        return self.sector == "environmental"
 
     @property
     def allowed_cut(self) -> float:
@@ -97,7 +134,7 @@ def _quarters() -> list[Season]:
 
 
 class Scenario(Document):
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 1
     name: Text
     volume_unit: Text = Field(description="The unit of every bare volume and of all results.")
     time: Period
@@ -106,6 +143,22 @@ class Scenario(Document):
     transfers: list[Transfer] = Field(default_factory=list, max_length=limits.MOST_TRANSFERS)
     demands: list[Demand] = Field(default_factory=list, max_length=limits.MOST_DEMANDS)
     spill_weight: NonNegative = 1.0
+    drought_plans: list[DroughtPlan] = Field(
+        default_factory=list, max_length=limits.MOST_DROUGHT_PLANS
+    )
+    sharing: Literal["pro-rata", "listed"] | None = Field(
+        None, description="How equal demands share a shortage. Default: by `format`."
+    )
+
+    @property
+    def states_levels(self) -> bool:
+        """Whether any demand is promised a level of service."""
+        return any(demand.reliability for demand in self.demands)
+
+    @property
+    def planned_demands(self) -> set[str]:
+        """The demands that a drought plan restricts, and that so have no hedging chart."""
+        return {demand for plan in self.drought_plans for demand in plan.demand_ids}
 
     @property
     def season_months(self) -> SeasonMonths:

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
-from domain.errors import Fault, FieldPath, listing, suggestion
+from domain.errors import Fault, FieldPath, listing, repeats, suggestion
 from domain.inputs import limits
+from domain.inputs.plan_checks import plan_faults
 from domain.inputs.scenario import Reservoir, Scenario
 from domain.inputs.units import Dimension, find_unit
 
@@ -45,25 +46,36 @@ def period_faults(scenario: Scenario) -> Iterator[Fault]:
 
 def structure_faults(scenario: Scenario) -> Iterator[Fault]:
     yield from _unit_faults(("volume_unit",), scenario.volume_unit, "volume")
-    yield from _repeats(("seasons",), "id", scenario.season_ids)
-    yield from _repeats(("reservoirs",), "id", scenario.reservoir_ids)
-    yield from _repeats(("demands",), "id", scenario.demand_ids)
+    yield from repeats(("seasons",), "id", scenario.season_ids)
+    yield from repeats(("reservoirs",), "id", scenario.reservoir_ids)
+    yield from repeats(("demands",), "id", scenario.demand_ids)
     yield from _season_faults(scenario)
     for position, reservoir in enumerate(scenario.reservoirs):
         yield from (f.under("reservoirs", position) for f in _reservoir_faults(reservoir))
     for position, demand in enumerate(scenario.demands):
         path = ("demands", position, "sources")
-        yield from _repeats(path, "reservoir", [source.reservoir for source in demand.sources])
-        if demand.sector == "environmental" and len(demand.sources) > 1:
-            yield Fault(path, "A minimum release has one source. Make a demand for each source.")
+        yield from repeats(path, "reservoir", [source.reservoir for source in demand.sources])
+        if demand.is_minimum_flow and len(demand.sources) > 1:
+            yield Fault(
+                path,
+                "A minimum flow has one source. Make a demand for each source, or put it on a "
+                "junction (capacity 0) that they all flow into.",
+            )
+        if demand.is_minimum_flow and demand.returns:
+            yield Fault(
+                ("demands", position, "returns"),
+                "A minimum flow stays in the river and flows on to its source's 'downstream'. "
+                "Remove 'returns'.",
+            )
     yield from _unknown_reservoirs(scenario)
     yield from _cycle(scenario)
-    yield from _curve_size_faults(scenario)
-
-
-def _curve_size_faults(scenario: Scenario) -> Iterator[Fault]:
     sets = {frozenset(source.reservoir for source in demand.sources) for demand in scenario.demands}
-    sizes = [len(sources) for sources in sets if len(sources) > 1]
+    yield from curve_size_faults(scenario, [len(sources) for sources in sets if len(sources) > 1])
+    yield from plan_faults(scenario)
+
+
+def curve_size_faults(scenario: Scenario, sizes: Sequence[int]) -> Iterator[Fault]:
+    """`sizes` are those of the groups."""
     values = len(scenario.seasons) * (max(sizes, default=0) + 1) * sum(sizes)
     if values > limits.MOST_CURVE_VALUES:
         yield Fault(
@@ -78,14 +90,6 @@ def _unit_faults(path: FieldPath, spelling: str, dimension: Dimension) -> Iterat
     if unit is None or unit.dimension != dimension or unit.is_rate:
         examples = _UNIT_EXAMPLES[dimension]
         yield Fault(path, f"'{spelling}' is not a unit of {dimension}. Use {examples}.")
-
-
-def _repeats(path: FieldPath, field: str, names: Sequence[str]) -> Iterator[Fault]:
-    seen: set[str] = set()
-    for position, name in enumerate(names):
-        if name in seen:
-            yield Fault((*path, position, field), f"'{name}' is repeated. Rename or remove one.")
-        seen.add(name)
 
 
 def _season_faults(scenario: Scenario) -> Iterator[Fault]:
@@ -113,6 +117,32 @@ def _reservoir_faults(reservoir: Reservoir) -> Iterator[Fault]:
         yield from _unit_faults(("levels", "unit"), levels.unit, "length")
         yield from _curve_faults(("levels",), levels.storage, "level", levels.level)
         yield from _rising(("levels", "level"), levels.level)
+    yield from _works_faults(reservoir)
+
+
+def _works_faults(reservoir: Reservoir) -> Iterator[Fault]:
+    works = {
+        "reserve": reservoir.reserve,
+        "max_release": reservoir.max_release,
+        "turbine": reservoir.turbine,
+    }
+    if reservoir.is_junction:
+        message = "A junction (capacity 0) holds no water back. Move this to a reservoir above it."
+        yield from (Fault((field,), message) for field, given in works.items() if given)
+    elif reservoir.turbine and not reservoir.levels:
+        message = "A turbine's head comes from the water level. Give the reservoir its 'levels'."
+        yield Fault(("turbine",), message)
+    elif (turbine := reservoir.turbine) and (levels := reservoir.levels):
+        for field, level in {
+            "tailwater": turbine.tailwater,
+            "min_level": turbine.min_level,
+        }.items():
+            if level is not None and level >= levels.level[-1]:
+                yield Fault(
+                    ("turbine", field),
+                    f"{level:.10g} is not below the highest level, {levels.level[-1]:.10g} "
+                    f"{levels.unit}. Give it in that unit and from the same datum.",
+                )
 
 
 def _curve_faults(
@@ -142,6 +172,8 @@ def _unknown_reservoirs(scenario: Scenario) -> Iterator[Fault]:
     for position, demand in enumerate(scenario.demands):
         for place, source in enumerate(demand.sources):
             named["demands", position, "sources", place, "reservoir"] = source.reservoir
+        if demand.returns:
+            named["demands", position, "returns", "to"] = demand.returns.to
     known = dict.fromkeys(scenario.reservoir_ids)
     hints: dict[str, str] = {}
     for path, name in named.items():

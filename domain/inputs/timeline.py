@@ -34,6 +34,18 @@ class Timeline:
     def last_days(self) -> Days:
         return self.starts + (self.days - 1) * ONE_DAY
 
+    @property
+    def months(self) -> Ints:
+        """The month in which each step starts, counted from January 1970."""
+        return self.starts.astype("datetime64[M]").astype(np.int64)
+
+    @property
+    def year(self) -> Ints:
+        """The year, from 0, in which each step starts. Years run from the first step's month."""
+        months = self.months
+        changes = (np.diff((months - months[0]) // 12) != 0) | self.restart[1:]
+        return np.concatenate([[0], np.cumsum(changes)])
+
     def every_day(self) -> Days:
         """Each day of each step, in order."""
         offsets = np.arange(self.days.sum()) - np.repeat(self.first_rows(), self.days)

@@ -5,9 +5,15 @@ import unicodedata
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
+from domain.arrays import Days, Floats
+from domain.inputs.timeline import days_in_month
+
 Dimension = Literal["volume", "length", "area"]
 
 DAYS_A_YEAR = 365.25
+DAYS_A_MONTH = DAYS_A_YEAR / 12
 SECONDS_A_DAY = 86_400.0
 _FOOT = 0.3048
 _ACRE_FOOT = 1233.48183754752
@@ -19,6 +25,12 @@ class Unit:
     dimension: Dimension
     size: float  # in m³, m or m²; for a rate, in those a day
     is_rate: bool = False
+    # A volume for each calendar month. `size` is then that of a month of the mean length.
+    by_month: bool = False
+
+    def month_factor(self, days: Days) -> Floats:
+        """What turns `size` into the size on each of these days."""
+        return DAYS_A_MONTH / days_in_month(days) if self.by_month else np.ones(len(days))
 
 
 def _spelt(dimension: Dimension, sizes: dict[str, float]) -> dict[str, Unit]:
@@ -55,6 +67,7 @@ _PERIODS = {
         "h hr hour": 1 / 24,
         "d day j jour dia día tag 日 天": 1.0,
         "week": 7.0,
+        "month mo mon mth mes mês mois monat 月": DAYS_A_MONTH,
         "a y yr year an ano año jahr 年": DAYS_A_YEAR,
     }.items()
     for name in names.split()
@@ -89,7 +102,7 @@ def find_unit(spelling: str) -> Unit | None:
     if unit is None or (is_rate and (period not in _PERIODS or unit.dimension == "area")):
         return None
     days = _PERIODS[period] if is_rate else 1.0
-    return Unit(unit.dimension, multiple * unit.size / days, bool(is_rate))
+    return Unit(unit.dimension, multiple * unit.size / days, bool(is_rate), days == DAYS_A_MONTH)
 
 
 def unit_of(spelling: str) -> Unit:

@@ -12,12 +12,13 @@ from domain.errors import Fault, FieldPath, InputError, raise_if_any
 from domain.inputs.documents import LARGEST, name_owners, parse
 from domain.inputs.gaps import spans
 from domain.inputs.scenario import Scenario
-from domain.inputs.scenario_checks import period_faults, structure_faults
+from domain.inputs.scenario_checks import curve_size_faults, period_faults, structure_faults
 from domain.inputs.series import Series
 from domain.inputs.tables import TableSource, no_tables
-from domain.inputs.timeline import Timeline, timeline_between
+from domain.inputs.timeline import ONE_DAY, Timeline, as_day, timeline_between
 from domain.model.network import build_network
 from domain.model.profiles import Dated, Profile, Quantity, resolve
+from domain.model.river_warnings import river_warnings
 from domain.model.system import Profiles, System, step_arrays
 from domain.model.warnings import unit_warnings
 
@@ -50,6 +51,10 @@ def stated_series(scenario: Scenario) -> Iterator[tuple[str, FieldPath, Series |
         yield "inflow", ("reservoirs", n, "inflow"), reservoir.inflow, "inflow"
         yield "flood_limit", ("reservoirs", n, "flood_limit"), reservoir.flood_limit, "storage"
         yield "depth", ("reservoirs", n, "evaporation", "depth"), depth, "depth"
+        turbine = reservoir.turbine.capacity if reservoir.turbine else None
+        yield "reserve", ("reservoirs", n, "reserve"), reservoir.reserve, "storage"
+        yield "max_release", ("reservoirs", n, "max_release"), reservoir.max_release, "flow"
+        yield "turbine_capacity", ("reservoirs", n, "turbine", "capacity"), turbine, "flow"
     for n, transfer in enumerate(scenario.transfers):
         yield "transfer_capacity", ("transfers", n, "capacity"), transfer.capacity, "flow"
     for n, demand in enumerate(scenario.demands):
@@ -67,8 +72,12 @@ def _assemble(scenario: Scenario, tables: TableSource) -> System:
     profiles = _resolve_all(in_units, tables, faults)
     if has_unit:
         faults.extend(_flood_limit_faults(scenario, profiles))
+        faults.extend(_reserve_faults(scenario, profiles))
     raise_if_any(faults)
-    return _with_remarks(_system_on(timeline_of(scenario), scenario, profiles))
+    system = _system_on(timeline_of(scenario), scenario, profiles)
+    # Balanced reservoirs make groups larger than the sources alone show.
+    raise_if_any(curve_size_faults(scenario, [len(g.members) for g in system.network.groups]))
+    return _with_remarks(system)
 
 
 def timeline_of(scenario: Scenario) -> Timeline:
@@ -112,17 +121,22 @@ def _with_remarks(system: System) -> System:
     """With what was filled and what looks wrong, each under the field that it concerns."""
     filled: list[Json] = []
     warnings: list[str] = []
+    ids: dict[object, list[str]] = {
+        "reservoirs": system.scenario.reservoir_ids,
+        "demands": system.scenario.demand_ids,
+    }
     for path, profile in profiles_by_path(system).items():
         if not isinstance(profile, Dated):
             continue
-        owner = getattr(getattr(system.scenario, str(path[0]))[path[1]], "id", None)
+        owner = ids[path[0]][int(path[1])] if path[0] in ids else None
         warnings.extend(str(Fault(path, doubt, owner)) for doubt in profile.doubts)
         if profile.filled:
             remark = Fault(path, profile.filled["message"], owner)
             filled.append(
                 {"field": remark.field, "id": owner, **profile.filled, "message": str(remark)}
             )
-    return replace(system, filled=tuple(filled), warnings=(*warnings, *unit_warnings(system)))
+    warnings += [*unit_warnings(system), *river_warnings(system)]
+    return replace(system, filled=tuple(filled), warnings=tuple(warnings))
 
 
 def _resolve_all(scenario: Scenario, tables: TableSource, faults: list[Fault]) -> Profiles:
@@ -151,6 +165,26 @@ def _flood_limit_faults(scenario: Scenario, profiles: Profiles) -> Iterator[Faul
                 ("reservoirs", position, "flood_limit"),
                 f"The flood limit falls to {values.min():.10g}, below the dead storage of "
                 f"{dead:.10g}, for {when or 'month ' + months}. Raise it: it counts from empty.",
+            )
+
+
+def _reserve_faults(scenario: Scenario, profiles: Profiles) -> Iterator[Fault]:
+    for position, reservoir in enumerate(scenario.reservoirs):
+        profile, flood_limit = profiles.reserve[position], profiles.flood_limit[position]
+        if profile is None or reservoir.is_junction:
+            continue
+        days = np.arange(as_day(scenario.time.start), as_day(scenario.time.end) + ONE_DAY)
+        reserve = profile.on(days)
+        limit = np.full(len(days), reservoir.capacity)
+        limit = np.minimum(limit, flood_limit.on(days)) if flood_limit else limit
+        too_high = reserve > limit * (1 + 1e-12)
+        if too_high.any():
+            day = too_high.argmax()
+            bound = "capacity" if limit[day] == reservoir.capacity else "flood limit"
+            yield Fault(
+                ("reservoirs", position, "reserve"),
+                f"On {days[day]} the reserve is {reserve[day]:.10g}, above the {bound} of "
+                f"{limit[day]:.10g}. Lower it, or check its unit.",
             )
 
 

@@ -13,12 +13,12 @@ from domain.inputs.scenario import Scenario
 from domain.inputs.series import Series
 from domain.inputs.tables import Record, TableSource
 from domain.inputs.timeline import ONE_DAY, days_in_month, month_index, period_edges
-from domain.inputs.units import SECONDS_A_DAY, Unit, find_unit, unit_of
+from domain.inputs.units import DAYS_A_MONTH, SECONDS_A_DAY, Unit, find_unit, unit_of
 
 # An inflow is a flow that may be negative. Depths are in metres.
 Quantity = Literal["inflow", "flow", "storage", "depth"]
 
-_FLOW_UNITS = "a rate (m3/s, cfs, MGD, ML/d, 1e8 m3/year) or a volume (m3, 1e6 m3, ML, MG, af, TAF)"
+_FLOW_UNITS = "a rate (m3/s, cfs, MGD, ML/d, TAF/month) or a volume (m3, 1e6 m3, ML, MG, af, TAF)"
 _UNITS: dict[Quantity, str] = {
     "inflow": _FLOW_UNITS,
     "flow": _FLOW_UNITS,
@@ -87,6 +87,8 @@ def resolve(series: Series, quantity: Quantity, scenario: Scenario, tables: Tabl
         monthly = np.full(12, series.monthly or series.value, dtype=np.float64) * factor
         if quantity in ("flow", "storage") and (monthly < 0).any():
             raise InputError.at((series.form,), "This cannot be negative. Give 0 or more.")
+        if unit.by_month:
+            return Repeating(monthly * DAYS_A_MONTH, are_totals=True)
         return Repeating(monthly, are_totals)
     record = _record_of(series, scenario, tables)
     summed = record.readings if are_totals else None
@@ -96,10 +98,20 @@ def resolve(series: Series, quantity: Quantity, scenario: Scenario, tables: Tabl
     dated = _cut_to_period(Dated(record.edges, daily), series, scenario)
     if np.isnan(dated.daily).any():
         dated = _filled(dated, series)
+    if unit.by_month:
+        dated = _by_calendar_month(dated, unit)
     if quantity in ("flow", "storage") and (dated.daily < 0).any():
         message = f"The record is negative for {spans(dated.edges, dated.daily < 0)}. Correct it."
         raise InputError.at((series.form,), message)
     return replace(dated, doubts=(*record.doubts, *_unit_doubts(record, series, quantity)))
+
+
+def _by_calendar_month(dated: Dated, unit: Unit) -> Dated:
+    """Split at each month's start, as a volume a month is another rate in every month."""
+    first, after = dated.edges[[0, -1]].astype("datetime64[M]")
+    months = np.arange(first + 1, after + 1).astype("datetime64[D]")
+    edges = np.union1d(dated.edges, months)
+    return replace(dated, edges=edges, daily=dated.on(edges[:-1]) * unit.month_factor(edges[:-1]))
 
 
 def _filled(dated: Dated, series: Series) -> Dated:
@@ -148,6 +160,7 @@ def _unit_doubts(record: Record, series: Series, quantity: Quantity) -> list[str
     else:
         # A volume and a rate say the same only if the record's periods are all of one length.
         even = record.step in ("day", "week", "year") and quantity != "storage"
+        even |= record.step == "month" and (stated.by_month or given.by_month)
         ratio = stated.size / given.size * days ** (stated.is_rate - given.is_rate)
         agrees = (even or stated.is_rate == given.is_rate) and any(
             abs(ratio - scale) <= 0.01 * ratio for scale in (1.0, series.scale)
@@ -172,7 +185,7 @@ def _checked_unit(series: Series, quantity: Quantity) -> Unit:
         raise InputError.at(
             ("unit",),
             f"A constant has no period to be the total of, so it needs a rate. "
-            f"Use '{series.unit}/day' or '{series.unit}/year'.",
+            f"Use '{series.unit}/day', '{series.unit}/month' or '{series.unit}/year'.",
         )
     return unit
 

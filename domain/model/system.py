@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -25,6 +25,22 @@ class Profiles:
     amount: Sequence[Profile | None]
     link_capacity: Sequence[Profile | None]
     transfer_capacity: Sequence[Profile | None]
+    reserve: Sequence[Profile | None] = ()
+    max_release: Sequence[Profile | None] = ()
+    turbine_capacity: Sequence[Profile | None] = ()
+
+
+@dataclass(frozen=True)
+class Carryover:
+    """What a run takes over from the time before it, apart from storage. Empty means nothing."""
+
+    stage: tuple[int, ...] = ()  # of each plan: 0 for none, 1 for the mildest
+    stage_days: tuple[int, ...] = ()  # of each plan: how long its stage has lasted
+    licence_used: tuple[float, ...] = ()  # of each link, in the first step's licence year
+
+
+def _no_columns() -> Floats:
+    return np.zeros((0, 0))
 
 
 @dataclass(frozen=True)
@@ -44,6 +60,18 @@ class System:
     transfer_capacity: Floats  # [step, transfer], likewise
     warnings: tuple[str, ...] = ()
     filled: tuple[Json, ...] = ()  # the gaps that were filled, each with a `message` for people
+    # [step, reservoir], but with no columns if no reservoir has one, which saves memory.
+    reserve: Floats = field(default_factory=_no_columns)  # 0 where there is none
+    max_release: Floats = field(default_factory=_no_columns)  # infinite where there is none
+    turbine_capacity: Floats = field(default_factory=_no_columns)
+    carryover: Carryover = Carryover()
+
+    @property
+    def by_step(self) -> dict[str, Floats]:
+        """Each of `STEP_ARRAYS` by its name."""
+        arrays = {name: getattr(self, name) for name in STEP_ARRAYS}
+        none = np.zeros((len(self.timeline), 0))
+        return {name: array if array.size else none for name, array in arrays.items()}
 
     def over(self, timeline: Timeline) -> "System":
         """The same system on other steps, from the same initial storage."""
@@ -52,7 +80,7 @@ class System:
 
     def select(self, steps: Ints) -> "System":
         """These steps alone. Each unbroken stretch begins from the initial storage."""
-        arrays = {name: getattr(self, name)[steps] for name in _STEP_ARRAYS}
+        arrays = {name: array[steps] for name, array in self.by_step.items()}
         return self._with(self.timeline.select(steps), arrays)
 
     def _with(self, timeline: Timeline, arrays: Json) -> "System":
@@ -94,8 +122,8 @@ class System:
         return 1.0 / inflow if inflow > 0 else 0.0
 
     def by_chain(self, volumes: Floats, members: Sequence[int]) -> Floats:
-        """Volumes by reservoir (the last axis) summed over each member's chain."""
-        chains = [list(self.network.chains[member]) for member in members]
+        """Volumes by reservoir (the last axis) summed over all that each member stands for."""
+        chains = [list(chain) for chain in self.network.stands_for(members)]
         return np.stack([volumes[..., chain].sum(axis=-1) for chain in chains], axis=-1)
 
     @cached_property
@@ -103,12 +131,16 @@ class System:
         """The same for the same system and numbers, whichever file or upload they came from."""
         document = _without_series(self.scenario.model_dump(mode="json", exclude_defaults=True))
         digest = hashlib.sha256(repr(document).encode())
-        for name in _STEP_ARRAYS:
-            digest.update(np.ascontiguousarray(getattr(self, name), dtype="<f8").data)
+        for array in self.by_step.values():
+            digest.update(np.ascontiguousarray(array, dtype="<f8").ravel().data)
         return digest.hexdigest()
 
 
-_STEP_ARRAYS = ("inflow", "limit", "depth", "amount", "link_capacity", "transfer_capacity")
+# The fields of `System` that have a row for each step. Their order is part of `content_hash`.
+STEP_ARRAYS = (
+    *("inflow", "limit", "depth", "amount", "link_capacity", "transfer_capacity"),
+    *("reserve", "max_release", "turbine_capacity"),
+)
 
 
 def step_arrays(scenario: Scenario, profiles: Profiles, timeline: Timeline) -> dict[str, Floats]:
@@ -121,17 +153,27 @@ def step_arrays(scenario: Scenario, profiles: Profiles, timeline: Timeline) -> d
                 table[:, column] = np.add.reduceat(profile.on(days), rows)
         return table
 
-    limit = np.tile([r.capacity for r in scenario.reservoirs], (len(timeline), 1))
-    for column, flood_limit in enumerate(profiles.flood_limit):
-        if flood_limit is not None:
-            limit[:, column] = np.minimum(limit[:, column], flood_limit.on(timeline.last_days))
+    def on_last_days(each: Sequence[Profile | None], default: float) -> Floats:
+        table = np.full((len(timeline), len(each)), default)
+        for column, profile in enumerate(each):
+            if profile is not None:
+                table[:, column] = profile.on(timeline.last_days)
+        return table
+
+    def if_any(each: Sequence[Profile | None]) -> Sequence[Profile | None]:
+        return each if any(each) else ()
+
+    capacity = [reservoir.capacity for reservoir in scenario.reservoirs]
     return {
         "inflow": totals(profiles.inflow, 0.0),
-        "limit": limit,
+        "limit": np.minimum(on_last_days(profiles.flood_limit, np.inf), capacity),
         "depth": totals(profiles.depth, 0.0),
         "amount": totals(profiles.amount, 0.0),
         "link_capacity": totals(profiles.link_capacity, np.inf),
         "transfer_capacity": totals(profiles.transfer_capacity, np.inf),
+        "reserve": on_last_days(if_any(profiles.reserve), 0.0),
+        "max_release": totals(if_any(profiles.max_release), np.inf),
+        "turbine_capacity": totals(if_any(profiles.turbine_capacity), 0.0),
     }
 
 
@@ -140,5 +182,5 @@ def _without_series(node: object) -> object:
         return [_without_series(item) for item in node]
     if not isinstance(node, dict):
         return node
-    is_series = "unit" in node and "storage" not in node
+    is_series = isinstance(node.get("unit"), str) and "storage" not in node
     return None if is_series else {key: _without_series(item) for key, item in node.items()}

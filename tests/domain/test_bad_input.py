@@ -131,7 +131,7 @@ def test_curves_too_large_for_memory_are_refused():
     assert "fewer seasons" in str(faults_of(build_system, scenario(lakes, users))[0])
     system = build_system(scenario(lakes, users[:4]))
     rule = changed(proportional(system).document(), {"balancing/0/curves/q1": [[0] * 300] * 500})
-    assert "allows 418 knots" in str(faults_of(parse_rule, rule, system)[0])
+    assert "allows 418 points" in str(faults_of(parse_rule, rule, system)[0])
 
 
 def pointers(node, prefix=""):
