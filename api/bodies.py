@@ -1,17 +1,21 @@
-"""Request bodies in JSON or YAML, read as the command line reads files."""
+"""Request bodies, read as the command line reads files."""
 
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from api.children import needs
 from domain.errors import InputError
+from domain.inputs.tables import Reading, Table
 from formats.documents import read_document
+from formats.tables import read_table
 from store.errors import TooLargeError
 
 # Parsed, a value takes many times its bytes, so values are counted first.
 MOST_CONTAINERS = 1_000_000
 MOST_VALUES = 25_000_000
 
+_SLOW_FORMAT = 10  # a byte of YAML or of a workbook takes as long as this many of JSON or CSV
 _LARGE_BYTES = 1_000_000
 _large_bodies = threading.Semaphore(2)
 
@@ -27,12 +31,19 @@ def document_in(content: bytes, content_type: str) -> object:
         )
     # curl labels a body as a form unless told otherwise, so then the content decides.
     suffix = next((f".{kind}" for kind in ("json", "yaml") if kind in content_type), "")
+    is_json = suffix != ".yaml" and content[:100].lstrip().startswith(b"{")
+    needs(len(content) * (1 if is_json else _SLOW_FORMAT))
     return read_document(content, f"body{suffix}")
+
+
+def table_in(content: bytes, filename: str, reading: Reading) -> Table:
+    needs(len(content) * (_SLOW_FORMAT if content.startswith(b"PK") else 1))
+    return read_table(content, filename, reading)
 
 
 @contextmanager
 def room_for(content: bytes) -> Iterator[None]:
-    """Large bodies take turns, which bounds the memory that they need together."""
+    """Large dispatches take turns, which bounds the memory that they need together."""
     if len(content) < _LARGE_BYTES:
         yield
     else:

@@ -1,23 +1,29 @@
 """What the dispatch and outlook routes share: the rule to use, and bodies in JSON or PI."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Annotated, Any
 
 from fastapi import Depends, Request, Response
 from pydantic import BaseModel, Field
+from sqlalchemy import select
 
-from api.bodies import room_for
+from api.bodies import document_in, room_for
 from api.openapi import body_of, schema_of
 from api.posts import IdempotencyKey, Post
 from api.service import Service, TheService
 from domain.arrays import Json
-from domain.dispatch.answers import Dispatch, Outlook
+from domain.dispatch.answers import Dispatch, Note, Outlook
+from domain.errors import InputError
 from domain.model.system import System
 from domain.rules.rule import Rule
 from formats.pi.exchange import ExchangeOptions, Format, read_request, written
 from store.approvals import rule_in_force
 from store.catalogue import stored_rule
+from store.database import OUTAGES
+from store.tables.dispatching import ApprovalRow
 
 _XML = "application/xml"
 
@@ -40,7 +46,7 @@ class PiJson(BaseModel):
 class Chosen:
     source: Source
     scenario_id: str
-    system: System
+    system: System  # its outline: see `Catalogue.outline`
     rule: Rule
 
 
@@ -48,15 +54,26 @@ def by_id(service: Service, rule_id: str) -> Chosen:
     with service.database.reading() as session:
         row, rule = stored_rule(session, rule_id)
     source = Source(rule_id=rule_id, system=None, revision=None)
-    return Chosen(source, row.scenario_id, service.catalogue.system(row.scenario_id), rule)
+    return Chosen(source, row.scenario_id, service.catalogue.outline(row.scenario_id), rule)
 
 
 def by_system(service: Service, name: str) -> Chosen:
     with service.database.reading() as session:
         revision, rule_id, scenario_id, document = rule_in_force(session, name)
     source = Source(rule_id=rule_id, system=name, revision=revision)
-    system = service.catalogue.system(scenario_id)
+    system = service.catalogue.outline(scenario_id, in_force_for=name)
     return Chosen(source, scenario_id, system, Rule.model_validate(document))
+
+
+def load_systems_in_force(service: Service) -> None:
+    """At the start, so that no dispatch has to wait for it."""
+    names = select(ApprovalRow.system).distinct()
+    with suppress(*OUTAGES):
+        with service.database.reading() as session:
+            systems = session.scalars(names).all()
+        for name in systems:
+            with suppress(InputError):  # its dispatch will say why
+                by_system(service, name)
 
 
 def exchange(
@@ -64,8 +81,21 @@ def exchange(
 ) -> Response:
     """Read the body, answer it, and reply in the format that was asked for."""
     with room_for(post.content):
-        given, form = read_request(post.content, post.document)
-        return _response(answer(given), options.format or form, options.time_zone)
+        return exchange_content(post.content, post.content_type, options, answer)
+
+
+def exchange_content(
+    content: bytes,
+    content_type: str,
+    options: ExchangeOptions,
+    answer: Callable[[object], Dispatch | Outlook],
+) -> Response:
+    given, form = read_request(content, partial(document_in, content, content_type))
+    return _response(answer(given), options.format or form, options.time_zone)
+
+
+def series_notes(outline: System) -> list[Note]:
+    return [Note(code="series_changed", text=warning) for warning in outline.warnings]
 
 
 def _response(answer: Dispatch | Outlook, form: Format, time_zone: float | None) -> Response:

@@ -4,6 +4,8 @@ import logging
 import re
 import secrets
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from urllib.parse import unquote
 
 import anyio
@@ -12,11 +14,12 @@ from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from api.access import Caller, identify, no_key, why_not_local
+from api.children import MOST_WAITING
 from api.metrics import Metrics
 from api.problems import DATABASE_AWAY, problem_for
 from api.service import Service
 from domain.errors import InputError
-from store.errors import TooLargeError, UnavailableError
+from store.errors import BusyError, TooLargeError, UnavailableError
 from store.logs import logging_with
 
 log = logging.getLogger(__name__)
@@ -25,16 +28,22 @@ _GUARDED = ("/v1/", "/metrics")
 _UPLOADS = ("/v1/scenarios", "/v1/datasets")
 _PROBES = ("/healthz", "/readyz", "/metrics")
 _DATABASE_SECONDS = 4
+_THREADS = 40 + 2 * MOST_WAITING  # the usual number, and those that wait for a child process
+_SMALL_BYTES = 1_000_000
+_LARGEST_BODIES_AT_ONCE = 3
 
 
 class Gate:
     def __init__(self, app: ASGIApp, service: Service, metrics: Metrics) -> None:
         self._app, self._service, self._metrics = app, service, metrics
-        self._identifying = anyio.CapacityLimiter(8)
+        self._identifying = anyio.CapacityLimiter(4)
+        self._identifying_dispatches = anyio.CapacityLimiter(4)
+        self._held_bytes = 0
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
+        anyio.to_thread.current_default_thread_limiter().total_tokens = _THREADS
         request, began, status = Request(scope), time.perf_counter(), 0
         given = request.headers.get("x-request-id", "")
         request_id = given if re.fullmatch(r"[\w.-]{1,64}", given, re.A) else secrets.token_hex(8)
@@ -50,7 +59,8 @@ class Gate:
         with logging_with(request_id=request_id):
             try:
                 await self._admit(request)
-                await self._app(scope, self._limited(request, receive), send_marked)
+                with self._limited(request, receive) as limited:
+                    await self._app(scope, limited, send_marked)
             except Exception as error:
                 if status:
                     raise
@@ -79,14 +89,19 @@ class Gate:
                 request,
                 self._service.database,
                 abandon_on_cancel=True,
-                limiter=self._identifying,
+                limiter=self._identifying_dispatches
+                if _is_dispatch(request)
+                else self._identifying,
             )
         raise UnavailableError(DATABASE_AWAY)
 
-    def _limited(self, request: Request, receive: Receive) -> Receive:
+    @contextmanager
+    def _limited(self, request: Request, receive: Receive) -> Iterator[Receive]:
+        """Limits each body, and all large ones together. A dispatch never waits for room."""
         settings = self._service.settings
         is_upload = request.scope["path"] in _UPLOADS
         most = settings.max_upload_bytes if is_upload else settings.max_body_bytes
+        room = _LARGEST_BODIES_AT_ONCE * max(settings.max_upload_bytes, settings.max_body_bytes)
         received = 0
 
         def check(size: int) -> None:
@@ -95,16 +110,23 @@ class Gate:
                     f"The body is larger than {most:,} bytes, the most that this route takes. "
                     "Upload long records as datasets, split if need be."
                 )
+            is_over = self._held_bytes - received + size > room
+            if is_over and size > _SMALL_BYTES and not _is_dispatch(request):
+                raise BusyError("The service is busy with other uploads. Send this again shortly.")
 
         async def counting() -> Message:
             nonlocal received
             message = await receive()
-            received += len(message.get("body", b""))
+            size = len(message.get("body", b""))
+            received, self._held_bytes = received + size, self._held_bytes + size
             check(received)
             return message
 
         check(int(request.headers.get("content-length", 0)))
-        return counting
+        try:
+            yield counting
+        finally:
+            self._held_bytes -= received
 
     def _record(self, request: Request, status: int, seconds: float) -> None:
         scope, caller = request.scope, getattr(request.state, "caller", None)
@@ -116,3 +138,7 @@ class Gate:
             fields["job_id"] = job_id
         is_routine = scope["path"] in _PROBES and status == 200
         log.log(logging.DEBUG if is_routine else logging.INFO, "request", extra=fields)
+
+
+def _is_dispatch(request: Request) -> bool:
+    return request.method == "POST" and bool(request.scope["path"].endswith("/dispatch"))

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, create_model
 
+from api.bodies import document_in
 from api.service import Service
 from domain.arrays import Json
 from domain.errors import InputError, suggestion
@@ -38,6 +39,13 @@ def _request_model(study: Study[Any]) -> type[JobFields]:
 
 
 JOB_REQUESTS = {kind: _request_model(study) for kind, study in STUDIES.items()}
+
+
+def job_in(
+    service: Service, content: bytes, content_type: str, scenario_id: str
+) -> tuple[JobRow, set[str]]:
+    """For a child process, since checking a job takes the whole system."""
+    return job_from(document_in(content, content_type), scenario_id, service)
 
 
 def job_from(document: object, scenario_id: str, service: Service) -> tuple[JobRow, set[str]]:

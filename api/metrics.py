@@ -37,6 +37,12 @@ class Metrics(Collector):
         self._seconds.labels(route).observe(seconds)
 
     def collect(self) -> Iterator[Metric]:
+        heavy = GaugeMetricFamily(
+            "rulecurve_heavy_requests", "Waiting for or in a child process.", labels=["size"]
+        )
+        for size, count in self._service.children.waiting().items():
+            heavy.add_metric([size], count)
+        yield heavy
         with self._service.database.reading() as session:
             for name, column, statuses in (
                 ("jobs", JobRow.status, Status),

@@ -21,6 +21,7 @@ _PROBLEMS = {
     409: "The record's state does not allow this.",
     413: "The body is too large.",
     422: "The input has faults, each listed in `errors`.",
+    429: "Too much work is waiting. Send it again after `Retry-After` seconds.",
     503: "The database cannot be reached.",
 }
 _described: dict[type[BaseModel], None] = {Problem: None}
@@ -79,3 +80,5 @@ def _refusals(path: str, method: str) -> Iterator[int]:
         yield from (404, 409)
     if method in ("post", "put", "patch"):
         yield from (400, 413)
+    if method == "post" or path.endswith((".html", ".xlsx")):
+        yield 429

@@ -44,8 +44,12 @@ class Post:
     content: bytes
     context: str  # whatever else sets this post apart from another
 
+    @property
+    def content_type(self) -> str:
+        return self.request.headers.get("content-type", "").lower()
+
     def document(self) -> object:
-        return document_in(self.content, self.request.headers.get("content-type", "").lower())
+        return document_in(self.content, self.content_type)
 
     @contextmanager
     def transaction(self) -> Iterator[Session]:

@@ -1,11 +1,12 @@
 """What routes work with."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated
 
 from fastapi import Depends, Request
 
+from api.children import Children
 from store.broker import Broker
 from store.catalogue import Catalogue
 from store.database import Database
@@ -19,6 +20,10 @@ class Service:
     catalogue: Catalogue
     broker: Broker
     announce: Callable[[], None]  # has new jobs published in the background; returns at once
+    children: Children = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "children", Children(self.settings))
 
 
 async def _service(request: Request) -> Service:

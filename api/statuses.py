@@ -12,6 +12,7 @@ _ANSWERS: dict[type[errors.RefusalError], tuple[int, Mapping[str, str]]] = {
     errors.ConflictError: (409, {}),
     errors.TooLargeError: (413, {}),
     errors.QueueFullError: (429, {"Retry-After": "30"}),
+    errors.BusyError: (429, {"Retry-After": "5"}),
     errors.UnavailableError: (503, {"Retry-After": "5"}),
 }
 

@@ -1,5 +1,6 @@
 """Opening the service's database from a command, with errors that an operator can act on."""
 
+import logging
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -7,9 +8,13 @@ from contextlib import closing, contextmanager
 from sqlalchemy.exc import DBAPIError
 
 from domain.errors import InputError
+from formats.tables import read_table
 from migrations.schema import current_revision, latest_revision, upgrade
 from store.database import Database
+from store.old_scenarios import store_all_series
 from store.settings import Settings
+
+log = logging.getLogger(__name__)
 
 
 @contextmanager
@@ -39,6 +44,8 @@ def require_schema(settings: Settings, database: Database) -> None:
         message = "The database has an older schema. Back it up, then run `rulecurve migrate`."
         raise InputError.at((), message)
     upgrade(database)
+    for scenario_id, warning in store_all_series(database, read_table):
+        log.warning(warning, extra={"scenario_id": scenario_id})
 
 
 @contextmanager

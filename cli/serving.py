@@ -14,6 +14,7 @@ import uvicorn
 
 from api.access import is_loopback
 from api.app import create_app
+from api.dispatching import load_systems_in_force
 from api.service import Service
 from cli.databases import opened, require_schema, sole_use
 from domain.engine import warm_up
@@ -65,7 +66,10 @@ def listening(settings: Settings, host: str, port: int) -> Iterator[Listening]:
         broker = Broker(settings)
         sweeper = Chore("sweep", Sweep(settings, database, broker), settings.sweep_seconds)
         catalogue = Catalogue(database, read_table)
-        app = create_app(Service(settings, database, catalogue, broker, sweeper.wake))
+        service = Service(settings, database, catalogue, broker, sweeper.wake)
+        stack.enter_context(closing(service.children)).start()
+        app = create_app(service)
+        threading.Thread(target=load_systems_in_force, args=[service], daemon=True).start()
         warming = threading.Thread(target=warm_up, name="warm-up", daemon=True)
         warming.start()
         if settings.embedded:

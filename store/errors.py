@@ -29,5 +29,9 @@ class QueueFullError(RefusalError):
     """Too much work is waiting."""
 
 
+class BusyError(RefusalError):
+    """Too much heavy work is in hand just now."""
+
+
 class UnavailableError(RefusalError):
     """A part of the service is away."""

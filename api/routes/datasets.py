@@ -8,20 +8,23 @@ from typing import Annotated
 from urllib.parse import quote
 
 from fastapi import APIRouter, Depends, Request, Response
+from fastapi.responses import StreamingResponse
 from pydantic import ConfigDict, Field
 from starlette.datastructures import ImmutableMultiDict, UploadFile
 
 from api.access import Planner, Viewer
-from api.bodies import room_for
+from api.bodies import table_in
 from api.openapi import reply_as
 from api.paging import Page, Stored, ThePaging
 from api.posts import IdempotencyKey, Post
-from api.service import TheService
+from api.service import Service, TheService
 from domain.arrays import Json
 from domain.errors import InputError
 from domain.inputs.documents import Text, parse
 from domain.inputs.tables import Reading
-from formats.tables import describe_table, read_table
+from formats.tables import describe_table
+from store import attachments
+from store.inputs import dataset_content, write_content
 from store.rows import find, remove
 from store.tables.inputs import DatasetRow
 
@@ -118,21 +121,33 @@ def post_dataset(
     post.stop_if_answered()
     fields = parse(UploadFields, upload.fields)
     reading = fields.model_dump(mode="json", exclude={"filename"}, exclude_unset=True)
-    with room_for(upload.content):
-        table = read_table(upload.content, fields.filename, parse(Reading, reading))
-    row = DatasetRow(
-        filename=fields.filename,
-        size=len(upload.content),
-        sha256=hashlib.sha256(upload.content).hexdigest(),
-        reading=reading,
-        description=describe_table(table),
-        content=upload.content,
-        created_by=caller.name,
+    size = len(upload.content)
+    row, attached = service.children.run(
+        _new_dataset, upload.content, fields.filename, reading, cells=size
     )
-    with post.transaction() as session:
+    row.created_by = caller.name
+    with attachments.discarded_on_error(service.database, attached), post.transaction() as session:
         session.add(row)
         session.flush()
+        if attached:
+            attachments.attach(session, attached, dataset_id=row.id)
         return post.reply(session, _dataset_of(row), 201, f"/v1/datasets/{row.id}")
+
+
+def _new_dataset(
+    service: Service, content: bytes, filename: str, reading: Json
+) -> tuple[DatasetRow, str | None]:
+    description = describe_table(table_in(content, filename, parse(Reading, reading)))
+    in_row, attached = write_content(service.database, content)
+    row = DatasetRow(
+        filename=filename,
+        size=len(content),
+        sha256=hashlib.sha256(content).hexdigest(),
+        reading=reading,
+        description=description,
+        content=in_row,
+    )
+    return row, attached
 
 
 @router.get("")
@@ -160,8 +175,11 @@ def get_dataset_file(dataset_id: str, _: Viewer, service: TheService) -> Respons
     """The file as it was uploaded."""
     with service.database.reading() as session:
         row = find(session, DatasetRow, dataset_id)
-        disposition = f"attachment; filename*=UTF-8''{quote(row.filename, safe='')}"
-        return Response(row.content, 200, {"Content-Disposition": disposition}, _BYTES)
+    headers = {
+        "Content-Disposition": f"attachment; filename*=UTF-8''{quote(row.filename, safe='')}",
+        "Content-Length": str(row.size),
+    }
+    return StreamingResponse(dataset_content(service.database, dataset_id), 200, headers, _BYTES)
 
 
 @router.delete("/{dataset_id}", status_code=204)

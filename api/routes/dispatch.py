@@ -5,12 +5,22 @@ from collections.abc import Callable
 from functools import partial
 from typing import Annotated
 
+import anyio
 from fastapi import APIRouter, Query, Response
 from pydantic import Field
 from sqlalchemy import insert
 
 from api.access import Caller, Dispatcher, Viewer
-from api.dispatching import Chosen, Source, UnansweredPost, by_id, by_system, described, exchange
+from api.dispatching import (
+    Chosen,
+    Source,
+    UnansweredPost,
+    by_id,
+    by_system,
+    described,
+    exchange,
+    series_notes,
+)
 from api.paging import Page, Stored, ThePaging
 from api.posts import AlreadyAnswered, Post
 from api.service import TheService
@@ -48,22 +58,32 @@ class LoggedDispatch(DispatchItem):
 _EXAMPLE = {"date": "2025-07-01", "storage": {"upper": 12.5}, "inflow": {"upper": 3.2}}
 _DESCRIBED = described(DispatchRequest, DispatchReply, _EXAMPLE)
 _LOG = insert(DispatchRow)
+_threads = anyio.CapacityLimiter(16)
 
 
 @router.post("/rules/{rule_id}/dispatch", **_DESCRIBED)
-def dispatch_rule(
+async def dispatch_rule(
     rule_id: str, caller: Dispatcher, options: Options, post: UnansweredPost, service: TheService
 ) -> Response:
     """Who gets how much, from which reservoir and why, from `date` to the end of its step."""
-    return _dispatch(partial(by_id, service, rule_id), caller, options, post)
+    return await _in_own_thread(partial(by_id, service, rule_id), caller, options, post)
 
 
 @router.post("/systems/{name}/dispatch", **_DESCRIBED)
-def dispatch_system(
+async def dispatch_system(
     name: str, caller: Dispatcher, options: Options, post: UnansweredPost, service: TheService
 ) -> Response:
     """Dispatch under the rule in force for this system."""
-    return _dispatch(partial(by_system, service, name), caller, options, post)
+    return await _in_own_thread(partial(by_system, service, name), caller, options, post)
+
+
+async def _in_own_thread(
+    choose: Callable[[], Chosen], caller: Caller, options: DispatchOptions, post: Post
+) -> Response:
+    """Other routes share their threads, and can use them all."""
+    return await anyio.to_thread.run_sync(
+        _dispatch, choose, caller, options, post, limiter=_threads
+    )
 
 
 def _dispatch(
@@ -91,6 +111,7 @@ def _logged(
 ) -> DispatchReply:
     """No answer leaves before its entry in the log is saved."""
     request, answer = answer_dispatch(chosen.system, chosen.rule, given, options)
+    answer.notes += series_notes(chosen.system)
     entry: Json = {"id": new_id(), "created_at": utc_now(), "created_by": caller.name}
     entry |= dict(chosen.source)
     reply = DispatchReply(**entry, **dict(answer))

@@ -8,8 +8,8 @@ from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, ConfigDict, Field
 
 from api.access import Planner, Viewer
-from api.job_requests import JOB_REQUESTS, job_from
-from api.openapi import body_of, problem_reply
+from api.job_requests import JOB_REQUESTS, job_in
+from api.openapi import body_of
 from api.paging import Page, Stored, ThePaging
 from api.posts import ThePost
 from api.service import TheService
@@ -66,14 +66,13 @@ def job_of(row: JobRow) -> Job:
     "/scenarios/{scenario_id}/jobs",
     status_code=202,
     response_model=Job,
-    responses={429: problem_reply("The queue is full.")},
     openapi_extra=body_of(*JOB_REQUESTS.values(), example={"kind": "calibrate", "seed": 1}),
 )
 def post_job(scenario_id: str, caller: Planner, post: ThePost, service: TheService) -> Response:
     """Queue a study. Its kinds and options are those of the command line."""
     with service.database.reading() as session:
         find(session, ScenarioRow, scenario_id)
-    job, datasets = job_from(post.document(), scenario_id, service)
+    job, datasets = service.children.run(job_in, post.content, post.content_type, scenario_id)
     job.created_by, job.request_id = caller.name, str(bound("request_id"))
     with post.transaction() as session:
         jobs.accept(session, job, datasets, service.settings.max_queued_jobs)

@@ -1,16 +1,24 @@
 """The coming months under a stored rule or the rule in force. An outlook decides nothing."""
 
-import threading
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
 from api.access import Viewer
-from api.dispatching import Chosen, Source, by_id, by_system, described, exchange
+from api.dispatching import (
+    Chosen,
+    Source,
+    by_id,
+    by_system,
+    described,
+    exchange_content,
+    series_notes,
+)
 from api.posts import Post, ThePost
-from api.service import TheService
+from api.service import Service, TheService
 from domain.dispatch.answers import Outlook
 from domain.dispatch.requests import OutlookRequest
+from domain.rules.rule import Rule
 from formats.pi.exchange import OutlookOptions, answer_outlook
 
 router = APIRouter(prefix="/v1", tags=["outlook"])
@@ -24,7 +32,6 @@ class OutlookReply(Outlook, Source):
 
 _EXAMPLE = {"date": "2025-07-01", "storage": {"upper": 12.5}, "months": 12}
 _DESCRIBED = described(OutlookRequest, OutlookReply, _EXAMPLE)
-_running = threading.Semaphore(2)  # bounds the memory that outlooks take together
 
 
 @router.post("/rules/{rule_id}/outlook", **_DESCRIBED)
@@ -32,7 +39,7 @@ def outlook_rule(
     rule_id: str, _: Viewer, options: Options, post: ThePost, service: TheService
 ) -> Response:
     """Run the rule from today's storages under each year on record, or under a posted ensemble."""
-    return _outlook(by_id(service, rule_id), options, post)
+    return _outlook(service, by_id(service, rule_id), options, post)
 
 
 @router.post("/systems/{name}/outlook", **_DESCRIBED)
@@ -40,13 +47,28 @@ def outlook_system(
     name: str, _: Viewer, options: Options, post: ThePost, service: TheService
 ) -> Response:
     """The outlook under the rule in force for this system."""
-    return _outlook(by_system(service, name), options, post)
+    return _outlook(service, by_system(service, name), options, post)
 
 
-def _outlook(chosen: Chosen, options: OutlookOptions, post: Post) -> Response:
+def _outlook(service: Service, chosen: Chosen, options: OutlookOptions, post: Post) -> Response:
+    asked = chosen.source, chosen.scenario_id, chosen.rule, options, post.content, post.content_type
+    return service.children.run(_answer, *asked, cells=len(post.content))
+
+
+def _answer(
+    service: Service,
+    source: Source,
+    scenario_id: str,
+    rule: Rule,
+    options: OutlookOptions,
+    content: bytes,
+    content_type: str,
+) -> Response:
+    system = service.catalogue.outline_with_records(scenario_id)
+
     def answer(given: object) -> OutlookReply:
-        with _running:
-            outlook = answer_outlook(chosen.system, chosen.rule, given, options)
-        return OutlookReply(**dict(chosen.source), **dict(outlook))
+        outlook = answer_outlook(system, rule, given, options)
+        outlook.notes += series_notes(system)
+        return OutlookReply(**dict(source), **dict(outlook))
 
-    return exchange(post, options, answer)
+    return exchange_content(content, content_type, options, answer)

@@ -1,7 +1,7 @@
 """A successful job's files: the same as the command line writes."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Iterator
 
 import anyio
 from fastapi import APIRouter, Response
@@ -9,15 +9,11 @@ from fastapi.responses import StreamingResponse
 
 from api.access import Viewer
 from api.openapi import reply_as, schema_of
+from api.reports import kept_file, made_file
 from api.result_schema import result_schema
 from api.service import Service, TheService
-from domain.results.result import Result, read_result
-from domain.results.step_table import StepTable
 from domain.rules.rule import Rule
 from formats.outputs import json_bytes
-from formats.report import render_report
-from formats.steps_csv import read_steps
-from formats.workbook import write_workbook
 from store.errors import NotFoundError
 from store.results import result_document, step_blocks, successful_job
 
@@ -27,9 +23,8 @@ _JSON = "application/json"
 _WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 # A report holds users' text and scripts, so it gets an origin of its own, far from any key.
 _SANDBOX = "sandbox allow-scripts allow-downloads allow-modals"
-_MOST_STEP_BYTES = 200_000_000
-# Requests that wait their turn here hold no thread, so they cannot hold up a dispatch.
-_rendering = anyio.CapacityLimiter(2)
+# Any number of requests may wait for one report. Those past this number hold no thread.
+_making = anyio.CapacityLimiter(16)
 
 
 @router.get("/result", responses=reply_as(_JSON, result_schema()))
@@ -53,34 +48,20 @@ def get_steps(job_id: str, _: Viewer, service: TheService) -> Response:
 @router.get("/report.html", responses=reply_as("text/html"))
 async def get_report(job_id: str, _: Viewer, service: TheService) -> Response:
     """One file that opens offline."""
-    page = await anyio.to_thread.run_sync(
-        _render, render_report, service, job_id, limiter=_rendering
-    )
-    return Response(page, 200, {"Content-Security-Policy": _SANDBOX}, "text/html")
+    page = await _file(service, job_id, "report.html")
+    return StreamingResponse(page, 200, {"Content-Security-Policy": _SANDBOX}, "text/html")
 
 
 @router.get("/tables.xlsx", responses=reply_as(_WORKBOOK))
 async def get_workbook(job_id: str, _: Viewer, service: TheService) -> Response:
-    book = await anyio.to_thread.run_sync(
-        _render, write_workbook, service, job_id, limiter=_rendering
+    return StreamingResponse(await _file(service, job_id, "tables.xlsx"), media_type=_WORKBOOK)
+
+
+async def _file(service: Service, job_id: str, filename: str) -> Iterator[bytes]:
+    kept = await anyio.to_thread.run_sync(kept_file, service, job_id, filename)
+    return kept or await anyio.to_thread.run_sync(
+        made_file, service, job_id, filename, limiter=_making
     )
-    return Response(book, media_type=_WORKBOOK)
-
-
-def _render(
-    render: Callable[[Result, StepTable | None], str | bytes], service: Service, job_id: str
-) -> str | bytes:
-    return render(read_result(_result(service, job_id)), _steps(service, job_id))
-
-
-def _steps(service: Service, job_id: str) -> StepTable | None:
-    """None also for a table too large for the API's memory."""
-    content = bytearray()
-    for block in step_blocks(service.database, job_id):
-        content += block
-        if len(content) > _MOST_STEP_BYTES:
-            return None
-    return read_steps(bytes(content)) if content else None
 
 
 def _result(service: Service, job_id: str) -> bytes:

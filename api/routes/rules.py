@@ -4,10 +4,11 @@ from fastapi import APIRouter, Response
 from pydantic import Field
 
 from api.access import Planner, Viewer
+from api.bodies import document_in
 from api.openapi import body_of, reply_as, schema_of
 from api.paging import Page, Stored, ThePaging
 from api.posts import ThePost
-from api.service import TheService
+from api.service import Service, TheService
 from domain.arrays import Json
 from domain.errors import InputError
 from domain.inputs.documents import Document, Id, Text, parse
@@ -46,7 +47,16 @@ def _rule_of(row: RuleRow) -> StoredRule:
 @router.post("", status_code=201, response_model=StoredRule, openapi_extra=body_of(RuleRequest))
 def post_rule(caller: Planner, post: ThePost, service: TheService) -> Response:
     """Store a rule, such as the one in use today, after checking that it fits its scenario."""
-    request = parse(RuleRequest, post.document())
+    row = service.children.run(_new_rule, post.content, post.content_type)
+    row.created_by = caller.name
+    with post.transaction() as session:
+        session.add(row)
+        session.flush()
+        return post.reply(session, _rule_of(row), 201, f"/v1/rules/{row.id}")
+
+
+def _new_rule(service: Service, content: bytes, content_type: str) -> RuleRow:
+    request = parse(RuleRequest, document_in(content, content_type))
     try:
         with service.database.reading() as session:
             find(session, ScenarioRow, request.scenario_id)
@@ -57,16 +67,7 @@ def post_rule(caller: Planner, post: ThePost, service: TheService) -> Response:
         rule = chosen_rule(request.rule, system)
     except InputError as error:
         raise error.under("rule") from None
-    row = RuleRow(
-        scenario_id=request.scenario_id,
-        name=request.name,
-        document=rule.document(),
-        created_by=caller.name,
-    )
-    with post.transaction() as session:
-        session.add(row)
-        session.flush()
-        return post.reply(session, _rule_of(row), 201, f"/v1/rules/{row.id}")
+    return RuleRow(scenario_id=request.scenario_id, name=request.name, document=rule.document())
 
 
 @router.get("")

@@ -1,18 +1,19 @@
 """Scenarios: checked when they are posted, and never changed."""
 
 from fastapi import APIRouter, Response
+from fastapi.responses import StreamingResponse
 from pydantic import Field
 
 from api.access import Planner, Viewer
-from api.bodies import room_for
 from api.openapi import body_of, reply_as, schema_of
 from api.paging import Page, Stored, ThePaging
 from api.posts import ThePost
+from api.scenario_posts import new_scenario
 from api.service import TheService
 from domain.arrays import Json
 from domain.inputs.scenario import Scenario
-from domain.model.assembly import build_system
-from domain.model.summary import describe
+from store import attachments
+from store.inputs import scenario_content
 from store.rows import find, remove
 from store.tables.inputs import ScenarioDatasetRow, ScenarioRow
 
@@ -58,28 +59,21 @@ def _scenario_of(row: ScenarioRow) -> StoredScenario:
 )
 def post_scenario(caller: Planner, post: ThePost, service: TheService) -> Response:
     """Check and store a scenario. Its series are inline, or columns of uploaded datasets."""
-    tables = service.catalogue.tables()
-    with room_for(post.content):
-        system = build_system(post.document(), tables)
-        row = ScenarioRow(
-            name=system.scenario.name,
-            content_hash=system.content_hash,
-            created_by=caller.name,
-            document=system.scenario.model_dump_json(exclude_unset=True).encode(),
-            description={
-                "summary": describe(system),
-                "warnings": list(system.warnings),
-                "filled": list(system.filled),
-                "datasets": sorted(tables.used),
-            },
-        )
-    with post.transaction() as session:
+    new = service.children.run(
+        new_scenario, post.content, post.content_type, cells=len(post.content)
+    )
+    row = new.row
+    row.created_by = caller.name
+    with (
+        attachments.discarded_on_error(service.database, *new.attachment_ids),
+        post.transaction() as session,
+    ):
         session.add(row)
         session.flush()
-        session.add_all(ScenarioDatasetRow(scenario_id=row.id, dataset_id=d) for d in tables.used)
-        reply = post.reply(session, _scenario_of(row), 201, f"/v1/scenarios/{row.id}")
-    service.catalogue.remember(row.id, system)
-    return reply
+        session.add_all(ScenarioDatasetRow(scenario_id=row.id, dataset_id=d) for d in new.datasets)
+        for attachment_id in new.attachment_ids:
+            attachments.attach(session, attachment_id, scenario_id=row.id)
+        return post.reply(session, _scenario_of(row), 201, f"/v1/scenarios/{row.id}")
 
 
 @router.get("")
@@ -107,9 +101,8 @@ def get_scenario(scenario_id: str, _: Viewer, service: TheService) -> StoredScen
 )
 def get_scenario_document(scenario_id: str, _: Viewer, service: TheService) -> Response:
     """The document, which can be edited and posted as a new scenario."""
-    with service.database.reading() as session:
-        document = find(session, ScenarioRow, scenario_id).document
-    return Response(document, media_type="application/json")
+    content = scenario_content(service.database, scenario_id)
+    return StreamingResponse(content, media_type="application/json")
 
 
 @router.delete("/{scenario_id}", status_code=204)

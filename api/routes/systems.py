@@ -108,7 +108,7 @@ def _put_in_force(
         current = approvals.latest(session, approval.system)
     _check_replaces(current, approval.system, request.replaces, post)
     if current and current.scenario_id != approval.scenario_id and not request.accept_changes:
-        old, new = (service.catalogue.system(a.scenario_id).scenario for a in (current, approval))
+        old, new = (service.catalogue.outline(a.scenario_id).scenario for a in (current, approval))
         if changes := breaking_changes(old, new):
             raise ConflictError(
                 f"Dispatch systems would have to change, as in this rule's scenario "

@@ -11,10 +11,11 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import FileResponse
 
 from api.access import Planner
-from api.bodies import document_in, room_for
+from api.bodies import document_in
 from api.job_requests import JOB_REQUESTS
 from api.openapi import reply_as
 from api.posts import ThePost
+from api.service import Service
 from domain.arrays import Json
 from domain.inputs.tables import Reading
 from domain.studies import STUDIES
@@ -105,9 +106,13 @@ def parse_document(
 ) -> Response:
     """A scenario or rule file, in JSON or YAML, as plain JSON. Nothing is checked or stored."""
     kind = {"json": "json", "yaml": "yaml", "yml": "yaml"}.get(filename.lower().split(".")[-1], "")
-    with room_for(post.content):
-        document = _finite(document_in(post.content, kind))
-        return Response(json.dumps({"document": document}), media_type="application/json")
+    service: Service = post.request.app.state.service
+    plain = service.children.run(_as_json, post.content, kind)
+    return Response(plain, media_type="application/json")
+
+
+def _as_json(service: Service, content: bytes, kind: str) -> bytes:
+    return json.dumps({"document": _finite(document_in(content, kind))}).encode()
 
 
 def _finite(node: object, in_list: bool = False) -> object:

@@ -77,9 +77,13 @@ def worker(concurrency: Concurrency = None) -> None:
 def migrate(data_dir: DataDir = None) -> None:
     """Create the database's tables, or upgrade them to this version."""
     from cli.databases import opened
+    from formats.tables import read_table
     from migrations.schema import current_revision, upgrade
+    from store.old_scenarios import store_all_series
     from store.settings import load_settings
 
     with opened(load_settings(data_dir=data_dir)) as database:
         upgrade(database)
+        for scenario_id, warning in store_all_series(database, read_table):
+            output.print(f"Warning for scenario {scenario_id}: {warning}")
         output.print(f"{database.engine.url} is up to date, at {current_revision(database)}.")
