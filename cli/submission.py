@@ -99,20 +99,26 @@ def _series_in(node: object) -> list[Json]:
     return [series for item in inside for series in _series_in(item)]
 
 
+def _tables_of(series: Json) -> list[Json]:
+    parts = series["join"] if isinstance(series.get("join"), list) else []
+    return [series, *(part for part in parts if isinstance(part, dict))]
+
+
 def _names_dataset(document: object) -> bool:
-    return any("dataset" in series for series in _series_in(document))
+    return any("dataset" in table for s in _series_in(document) for table in _tables_of(s))
 
 
 def _upload_files(client: Client, document: Json, folder: Path, ids: dict[str, str]) -> None:
     """Put a dataset in place of each file, uploading it once for each way of reading it."""
     for series in _series_in(document):
-        if isinstance(series.get("file"), str):
-            file = series.pop("file")
-            reading = {n: v for n, v in series.items() if n in Reading.model_fields}
-            key = json.dumps([file, reading], sort_keys=True, default=str)
-            if key not in ids:
-                ids[key] = _upload(client, folder / file, reading)
-            series["dataset"] = ids[key]
+        for table in _tables_of(series):
+            if isinstance(table.get("file"), str):
+                file = table.pop("file")
+                reading = {n: v for n, v in (series | table).items() if n in Reading.model_fields}
+                key = json.dumps([file, reading], sort_keys=True, default=str)
+                if key not in ids:
+                    ids[key] = _upload(client, folder / file, reading)
+                table["dataset"] = ids[key]
 
 
 def _upload(client: Client, path: Path, reading: Json) -> str:

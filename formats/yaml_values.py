@@ -27,7 +27,7 @@ _FLOAT = re.compile(r"[-+]?((0|[1-9][0-9]*)(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+
 # Fields that hold names, where 1.10 and 12E3 must stay as they are written.
 _NAMING = frozenset(
     {"id", "name", "column", "reservoir", "downstream", "from", "to", "members", "sheet", "file"}
-    | {"dataset", "date_column", "station_column"}
+    | {"dataset", "date_column", "station_column", "month_column"}
 )
 _TAGS = {None, "!", *(f"tag:yaml.org,2002:{t}" for t in ("str", "int", "float", "seq", "map"))}
 

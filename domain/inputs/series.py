@@ -14,7 +14,8 @@ from domain.inputs.timeline import RecordStep
 
 _FORMS = "'value', 'monthly', 'values' (with 'start' and 'step'), 'file' or 'dataset'"
 _COMPANIONS = {"start": ("values",), "step": ("values",), "column": ("file", "dataset")}
-_TABLE_OPTIONS = dict.fromkeys(Reading.model_fields, ("file", "dataset"))
+_MOST_PARTS = 2000
+_TABLE_OPTIONS = dict.fromkeys([*Reading.model_fields, "join"], ("file", "dataset"))
 _GAP_OPTIONS = dict.fromkeys(
     ("fill", "longest_gap", "missing", "keep"), ("values", "file", "dataset")
 )
@@ -28,6 +29,18 @@ def _first_of_month(value: object) -> object:
 def _gap_as_none(value: object) -> object:
     # A gap is reported later, when its date is known; None also survives storing as JSON.
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+class Part(TableReference):
+    """A further table of a series. What it does not state is as in the series."""
+
+    column: Text | None = None
+
+    @model_validator(mode="after")
+    def _names_a_table(self) -> Self:
+        if (self.file and self.dataset) or not self.model_fields_set:
+            raise ValueError("This names no one table. Give 'file', 'dataset' or only 'sheet'.")
+        return self
 
 
 class Series(TableReference):
@@ -47,6 +60,29 @@ class Series(TableReference):
     longest_gap: int | None = Field(
         None, ge=1, le=MOST_DAYS, description="The most days in a row that `fill` may fill."
     )
+    join: list[Part] | None = Field(
+        None, max_length=_MOST_PARTS, description="More tables, with other dates of this record."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_no_list_of_tables(cls, given: object) -> object:
+        for field in ("file", "dataset", "sheet"):
+            if isinstance(given, dict) and isinstance(given.get(field), list):
+                raise ValueError(
+                    f"'{field}' takes one name. To join several in time, give the first here and "
+                    f"the others as join: [{{{field}: ...}}, {{{field}: ...}}]."
+                )
+        return given
+
+    def parts(self) -> list["Series"]:
+        """The series itself, and each table of `join` as a series."""
+        parts = [self]
+        for part in self.join or ():
+            named = {"file", "dataset"} if part.file or part.dataset else set()
+            stated = {field: getattr(part, field) for field in part.model_fields_set | named}
+            parts.append(self.model_copy(update=stated))
+        return parts
 
     @property
     def form(self) -> str:

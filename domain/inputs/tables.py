@@ -34,7 +34,9 @@ def _forward_slashes(value: object) -> object:
 class Reading(Document):
     """Options that settle how a table is read, where the file alone leaves it open."""
 
-    sheet: Text | None = Field(None, description="A workbook's sheet, by name or number from 1.")
+    sheet: Text | None = Field(
+        None, description="A workbook's sheet, by name or number from 1. A * joins all that match."
+    )
     encoding: Text | None = Field(None, description="Of a text file: utf-8, gbk, cp1250, ...")
     separator: Separator | None = Field(None, description="What sets the columns apart.")
     decimal: Decimal | None = Field(None, description="The decimal mark; the other is thousands.")
@@ -55,6 +57,9 @@ class Reading(Document):
     )
     keep: Annotated[list[Number] | None, BeforeValidator(_as_list)] = Field(
         None, max_length=100, description="Numbers such as -999 that are true values here."
+    )
+    month_column: Text | None = Field(
+        None, description="The column of the calendar month, by name or number from 1."
     )
 
 

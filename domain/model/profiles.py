@@ -9,11 +9,13 @@ import numpy as np
 from domain.arrays import Days, Flags, Floats, Json
 from domain.errors import InputError, listing
 from domain.inputs.gaps import FILLED_WITH, Fill, fill_gaps, runs, spans, without_sentinels
+from domain.inputs.joins import record_in
 from domain.inputs.scenario import Scenario
 from domain.inputs.series import Series
 from domain.inputs.tables import Record, TableSource
 from domain.inputs.timeline import ONE_DAY, days_in_month, month_index, period_edges
 from domain.inputs.units import DAYS_A_MONTH, SECONDS_A_DAY, Unit, find_unit, unit_of
+from domain.inputs.warnings import record_warnings
 
 # An inflow is a flow that may be negative. Depths are in metres.
 Quantity = Literal["inflow", "flow", "storage", "depth"]
@@ -103,7 +105,8 @@ def resolve(series: Series, quantity: Quantity, scenario: Scenario, tables: Tabl
     if quantity in ("flow", "storage") and (dated.daily < 0).any():
         message = f"The record is negative for {spans(dated.edges, dated.daily < 0)}. Correct it."
         raise InputError.at((series.form,), message)
-    return replace(dated, doubts=(*record.doubts, *_unit_doubts(record, series, quantity)))
+    odd = record_warnings(record, varies=quantity == "inflow")
+    return replace(dated, doubts=(*record.doubts, *odd, *_unit_doubts(record, series, quantity)))
 
 
 def _by_calendar_month(dated: Dated, unit: Unit) -> Dated:
@@ -192,7 +195,7 @@ def _checked_unit(series: Series, quantity: Quantity) -> Unit:
 
 def _record_of(series: Series, scenario: Scenario, tables: TableSource) -> Record:
     if series.values is None or series.start is None or series.step is None:
-        return tables(series).record(series.column or "")
+        return record_in(series, tables)
     # No period is shorter than this, so later values lie past the end and are never used.
     shortest = {"day": 1, "week": 7, "dekad": 8, "year": 365}.get(series.step, 28)
     values = series.values[: max((scenario.time.end - series.start).days, 0) // shortest + 2]

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from domain.inputs.scenario import Reservoir
 from domain.inputs.units import unit_of
 from domain.model.system import System
 
@@ -25,6 +26,7 @@ def unit_warnings(system: System) -> Iterator[str]:
         if system.years > 0.99:
             yield from _capacity_warnings(system, position, inflow[position], inflow.sum())
         yield from _evaporation_warnings(system, position)
+        yield from _surface_warnings(reservoir, unit_of(system.scenario.volume_unit).size)
         if 0 < system.limit[:, position].max() < _FAR_BELOW * reservoir.capacity:
             yield (
                 f"The flood limit of '{reservoir.id}' never reaches {_FAR_BELOW:.0%} of its "
@@ -81,6 +83,37 @@ def _evaporation_warnings(system: System, position: int) -> Iterator[str]:
         yield (
             f"By its surface, '{reservoir.id}' has a mean depth of {_figure(volume / area)} m. "
             "Check the units of its storages and areas."
+        )
+
+
+def _surface_warnings(reservoir: Reservoir, cubic_metres: float) -> Iterator[str]:
+    if reservoir.evaporation is None:
+        return
+    surface, levels = reservoir.evaporation.surface, reservoir.levels
+    for n in np.flatnonzero(np.diff(surface.area) < 0)[:1]:
+        yield (
+            f"The surface of '{reservoir.id}' shrinks from {surface.area[n]:g} to "
+            f"{surface.area[n + 1]:g} {surface.unit} as its storage rises from "
+            f"{surface.storage[n]:g} to {surface.storage[n + 1]:g}. Check the order of its areas."
+        )
+    if levels is None:
+        return
+    low = max(surface.storage[0], levels.storage[0])
+    high = min(surface.storage[-1], levels.storage[-1])
+    storages = np.linspace(low, high, 201)
+    rises = np.diff(np.interp(storages, levels.storage, levels.level)) * unit_of(levels.unit).size
+    if low >= high or rises.min() <= 0:
+        return
+    # The area is the storage that is gained for each metre of level.
+    implied = np.mean(np.diff(storages) / rises) * cubic_metres / unit_of(surface.unit).size
+    stated = np.interp((storages[1:] + storages[:-1]) / 2, surface.storage, surface.area).mean()
+    # Straight lines between a few points miss the shape of a valley.
+    factor = 1.5 if min(len(surface.storage), len(levels.storage)) > 3 else 2.4
+    if not implied / factor <= stated <= implied * factor:
+        yield (
+            f"The levels of '{reservoir.id}' imply a mean surface of {_figure(implied)} "
+            f"{surface.unit}, but its surface table gives {_figure(stated)} {surface.unit}. "
+            "Check the units and values of both tables."
         )
 
 

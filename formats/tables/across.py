@@ -1,17 +1,22 @@
-"""Headers whose columns are the months of a year, or the days of a month."""
+"""Headers whose columns are the months of a year, the days of a month or the hours of a day."""
 
 import re
 from itertools import pairwise
 
+from formats.tables.stamps import clock_of, stamp_of
 from formats.tables.words import DEKADS, dekad_of, is_flag, month_of, time_part, words_in
 
-Across = dict[int, tuple[int, int]]  # for each column, its month and its day; 0 for neither
+# For each column, its month and its day (0 for neither), and perhaps its second of the day.
+Across = dict[int, tuple[int, ...]]
+_HOURLY = re.compile(r"(?i)hour|\bhr?\b|\bhe\b|uhr|st[uü]nd|heure|\bh?ora|horai|час|[时時시]")
 
 
 def months_across(head: list[list[str]], row: int) -> tuple[Across, int]:
     """The columns that are months or dekads, and the row below their names."""
     names = head[row]
-    across = {column: period for column, name in enumerate(names) if (period := _period(name))}
+    across: Across = {
+        column: period for column, name in enumerate(names) if (period := _period(name))
+    }
     is_named = bool(across)
     if len(across) < 4:
         across = {c: (month, 0) for c, name in enumerate(names) if (month := _numbered(name))}
@@ -34,7 +39,34 @@ def months_across(head: list[list[str]], row: int) -> tuple[Across, int]:
 
 
 def days_across(names: list[str]) -> Across:
-    """The columns named like flow01 to flow31."""
+    """The columns named like flow01 to flow31, or as the three dekads."""
+    for days in _numbered_alike(names).values():
+        if list(days.values()) == list(range(1, 32)):
+            return {column: (0, day) for column, day in days.items()}
+    named = {c: n for c, n in enumerate(names) if re.search(r"(?i)旬|de[ck][ae]|дек|^\d+\W\d", n)}
+    dekads = {column: dekad for column, name in named.items() if (dekad := dekad_of(name))}
+    return (
+        {c: (0, 10 * n - 9) for c, n in dekads.items()} if [*dekads.values()] == [1, 2, 3] else {}
+    )
+
+
+def hours_across(names: list[str], titles: list[str]) -> Across:
+    """The columns named like 01:00 or H1. Stations are numbered too, so a word must say so."""
+    clocks = {c: clock_of(name) for c, name in enumerate(names) if not name.isdigit()}
+    seconds = {column: second for column, second in clocks.items() if second is not None}
+    for stem, hours in _numbered_alike(names).items():
+        is_hourly = _HOURLY.search(" ".join(stem or titles))
+        if is_hourly and list(hours.values()) in (list(range(24)), list(range(1, 25))):
+            seconds = {column: 3600 * hour for column, hour in hours.items()}
+    if len(seconds) < 6:
+        return {}
+    seconds[max(seconds)] = seconds[max(seconds)] or 86_400
+    in_turn = all(a < b for a, b in pairwise(seconds.values()))
+    return {column: (0, 0, second) for column, second in seconds.items() if in_turn}
+
+
+def _numbered_alike(names: list[str]) -> dict[tuple[str, ...], dict[int, int]]:
+    """For each name that is used with a number, its columns and their numbers."""
     groups: dict[tuple[str, ...], dict[int, int]] = {}
     for column, name in enumerate(names):
         words = words_in(name)
@@ -42,15 +74,14 @@ def days_across(names: list[str]) -> Across:
         if len(numbers) == 1 and not is_flag(name):
             stem = tuple(word for word in words if not word.isdigit())
             groups.setdefault(stem, {})[column] = numbers[0]
-    for days in groups.values():
-        if list(days.values()) == list(range(1, 32)):
-            return {column: (0, day) for column, day in days.items()}
-    return {}
+    return groups
 
 
 def _period(name: str) -> tuple[int, int] | None:
     if len(name) > 50 or not re.search(r"[^\W\d]", name) or is_flag(name):
         return None
+    if "月" in name and (stamp := stamp_of(f"2000年{name}")) and stamp.month <= 12:
+        return stamp.month, stamp.day
     split = re.fullmatch(
         r"(.{2,12}?)[-_ ]?([上中下])旬?|(\D{3,12}?)[-_ ]*[dD]?([123]|I{1,3})", name
     )

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import groupby
 
 from formats.tables.grid import is_comment
 from formats.tables.limits import refusal
@@ -15,6 +16,14 @@ _WITH_SPACES = r"\d\d? [^\W\d]{3,9}\.? \d{4}|[^\W\d]{3,9}\.? \d\d?, \d{4}|^ *[^\
 _PLAIN_TOKEN = re.compile(rf'"[^"]*"|[^{_SPACE}]+')
 _TOKEN = re.compile(rf'"[^"]*"|(?:{_WITH_SPACES})(?![^{_SPACE}])|\d\d?:\d\d\S* [AP]M|[^{_SPACE}]+')
 _NAME = re.compile(rf'"[^"]*"|[^{_SPACE}]+(?: +[(\[][^)\]]{{1,40}}[)\]])?')
+_TOO_FEW = (
+    "has fewer cells than other lines, and spaces do not show which is empty. Write NaN in each "
+    "empty cell, or save the table as CSV."
+)
+_TOO_MANY = (
+    "has more cells than other lines, as when a space stands inside a number. Correct it, or save "
+    "the table as CSV."
+)
 
 Span = tuple[int, int]
 
@@ -25,33 +34,36 @@ def tokens_in(line: str) -> list[str]:
     return [token.strip('" ') for token in _pattern_for(line).findall(line)]
 
 
-def aligned_rows(lines: list[str], sample: list[str]) -> Iterator[tuple[int, list[str]]]:
-    counts = Counter(len(tokens) for tokens in map(tokens_in, sample) if is_data(tokens))
+def aligned_rows(
+    lines: list[str], sample: list[str], faults: dict[int, str] | None = None
+) -> Iterator[tuple[int, list[str]]]:
+    """A line that does not fit is refused or, as it may lie outside the record, put in `faults`."""
+    stretches = groupby(filter(str.strip, lines[:500]), lambda line: is_data(tokens_in(line)))
+    body = max((list(each) for has_data, each in stretches if has_data), key=len, default=[])
+    typical = map(tokens_in, sample if len(lines) > 500 else body)
+    counts = Counter(len(tokens) for tokens in typical if is_data(tokens))
     # The widest row that is not a rarity: narrower ones have empty cells.
     width = max((n for n, times in counts.items() if times * 20 >= counts.total()), default=0)
-    model = next((n for n in lines if len(t := tokens_in(n)) == width and is_data(t)), "")
+    model = next((n for n in body + lines if len(t := tokens_in(n)) == width and is_data(t)), "")
     has_begun = False
     for number, line in enumerate(lines, 1):
-        tokens = tokens_in(line)
+        tokens, fault = tokens_in(line), None
+        has_begun = has_begun or line == model
         if has_begun and len(tokens) == width:
             model = line
         elif is_comment(line) or not is_data(tokens):
             tokens = _names_in(line, model)
         elif len(tokens) < width:
             placed = _placed(line, model)
-            if placed is None and _lacks_a_value(tokens, tokens_in(model), has_begun):
-                raise refusal(
-                    f"Line {number} has fewer cells than other lines, and spaces do not show "
-                    "which is empty. Write NaN in each empty cell, or save the table as CSV."
-                )
+            if placed is None and 0 < _figures(tokens) < _figures(tokens_in(model)):
+                fault = _TOO_FEW
             tokens = placed or tokens
-        elif has_begun and any(map(is_number, tokens[width:])):
-            raise refusal(
-                f"Line {number} has more cells than other lines, as when a space stands inside "
-                "a number. Correct it, or save the table as CSV."
-            )
-        else:
-            has_begun = True
+        elif any(map(is_number, tokens[width:])):
+            fault = _TOO_MANY
+        if fault and faults is not None:
+            faults[number] = f"Line {number} {fault}"
+        elif fault and has_begun:
+            raise refusal(f"Line {number} {fault}")
         yield number, tokens
 
 
@@ -65,13 +77,11 @@ def is_data(tokens: list[str]) -> bool:
     if len(tokens) < 2 or is_comment(tokens[0]) or is_summary(tokens[0]) or time_part(tokens[0]):
         return False
     figures = sum(is_number(t) or is_gap(t) or stamp_of(t) is not None for t in tokens[:20])
-    return 2 * figures >= len(tokens[:20]) and not tokens[0].endswith(":")
+    return 2 * figures >= min(len(tokens), 8) and not tokens[0].endswith(":")
 
 
-def _lacks_a_value(tokens: list[str], full: list[str], has_begun: bool) -> bool:
-    is_dated = has_begun or any(stamp_of(token) or year_of(token) for token in tokens[:2])
-    numbers, expected = (sum(is_number(t) or is_gap(t) for t in row) for row in (tokens, full))
-    return is_dated and 0 < numbers < expected
+def _figures(tokens: list[str]) -> int:
+    return sum(is_number(token) or is_gap(token) for token in tokens)
 
 
 def _spans(line: str) -> list[Span]:
@@ -105,6 +115,8 @@ def _names_in(line: str, model: str) -> list[str]:
         if clock and len(names) == len(full) - 1:
             names.insert(clock, "time")
         elif len(names) == len(full) - 1 and names and not any(map(time_part, names)):
+            if year_of(text):
+                break
             names.insert(0, "")  # the dates have no name
         if len(names) == len(full) and names:
             return ["#" * is_comment(line) + names[0], *names[1:]]

@@ -2,14 +2,17 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import islice
 
 import numpy as np
 
 from domain.arrays import Floats
+from domain.inputs.gaps import without_sentinels
 from domain.inputs.tables import Decimal, Reading, Separator, plain_name
 from formats.tables.grid import Grid
 from formats.tables.header import Header
 from formats.tables.limits import refusal
+from formats.tables.marks import Marks
 from formats.tables.stamps import stamp_of
 from formats.tables.timing import Timing
 from formats.tables.values import Figures, Numbers, is_gap, is_number
@@ -30,6 +33,7 @@ class Columns:
     aside: dict[int, str] = field(default_factory=dict)  # each with the reason
     doubts: dict[int, list[str]] = field(default_factory=dict)
     decimal: Decimal | None = None
+    notes: list[str] = field(default_factory=list)
 
 
 def read_columns(
@@ -48,17 +52,32 @@ def read_columns(
                 continue
         figures[column] = Figures(list(grid.parts(column, timing.rows)))
     shown = {mark for each in figures.values() for mark in each.shows}
+    marks = Marks(_text_around(grid, timing))
     for column in list(figures):
-        reader = _ColumnReader(grid, column, timing, header, reading)
+        reader = _ColumnReader(grid, column, timing, header, reading, marks)
         each = figures.pop(column)
         decimal = reader.decimal(each, shown)
         numbers = each.read(decimal, reading.missing or ())
         if reader.is_text(numbers):
             columns.aside[column] = HOLDS_TEXT
         elif header.names[column] or not np.isnan(numbers.values).all():
-            columns.values[column], columns.doubts[column] = numbers.values, reader.doubts
             columns.decimal = decimal if each.shows or reader.doubts else columns.decimal
+            columns.values[column] = reader.with_gaps(numbers.values, columns.notes)
+            columns.doubts[column] = reader.doubts
+    for column, values in columns.values.items() if marks.flags else ():
+        is_flags = column + 1 not in columns.values or not header.names[column + 1]
+        if is_flags and column + 1 not in {*timing.columns, *timing.across}:
+            is_flagged = np.isin(grid.texts(column + 1, timing.rows), [*marks.flags])
+            if not np.isnan(values[is_flagged]).all():
+                columns.notes.append("Values with a flag that the file gives for a gap are gaps.")
+            values[is_flagged] = np.nan
     return columns
+
+
+def _text_around(grid: Grid, timing: Timing) -> list[str]:
+    rows = np.delete(np.arange(len(grid)), timing.rows)
+    rows = np.union1d(rows[:_SAMPLE_ROWS], rows[-_SAMPLE_ROWS:])
+    return [*grid.remarks, *("; ".join(filter(None, cells)) for cells in grid.rows(rows))]
 
 
 def _reason_aside(
@@ -69,7 +88,7 @@ def _reason_aside(
     name, filled = header.names[column], [cell for cell in sample if not is_gap(cell)]
     is_whole = all(re.fullmatch(r"-?\d+([.,]0+)?", cell) for cell in filled)
     is_numeric = all(map(is_number, filled))
-    is_left = column < min(timing.columns)
+    is_left = column < min(timing.columns or timing.across)
     if reading.station_column and plain_name(name) == plain_name(reading.station_column):
         return NAMES_ROWS
     if (
@@ -81,6 +100,14 @@ def _reason_aside(
     if is_unit_column(name) and not any(map(is_number, filled)):
         return "it gives the unit"
     is_point = name in ("x", "y") and is_left and any(map(is_identity, header.names))
+    is_point |= (
+        not name
+        and is_left
+        and is_numeric
+        and not is_whole
+        and len(set(filled)) < len(filled) / 10
+        and grid.width > max(timing.columns, default=0) + 1
+    )
     if is_coordinate(name) or is_point:
         return "it says where the station is"
     # A column named "gauge" may hold a gauge's number, or its flows.
@@ -106,11 +133,17 @@ def _counts_up(first: list[str], sample: list[str]) -> bool:
 
 class _ColumnReader:
     def __init__(
-        self, grid: Grid, column: int, timing: Timing, header: Header, reading: Reading
+        self,
+        grid: Grid,
+        column: int,
+        timing: Timing,
+        header: Header,
+        reading: Reading,
+        marks: Marks,
     ) -> None:
         self._grid, self._column, self._timing, self._reading = grid, column, timing, reading
         self._name = header.names[column] or f"column {column + 1}"
-        self._is_flag = header.flags[column]
+        self._is_flag, self._marks = header.flags[column], marks
         self.doubts: list[str] = []
 
     def _place(self, position: int) -> str:
@@ -149,8 +182,10 @@ class _ColumnReader:
         is_across = self._column in self._timing.across
         if strays and not is_across and (len(strays) > count or self._is_flag):
             return True
-        if strays:
-            cell = self._grid.row(self._timing.rows[strays[0]])[self._column][:40]
+        cells = self._grid.texts(self._column, self._timing.rows[strays])
+        declared = set(filter(self._marks.has_word, islice(dict.fromkeys(cells), _MOST_CODES)))
+        if strays := [n for n, cell in zip(strays, cells, strict=True) if cell not in declared]:
+            cell = next(cell for cell in cells if cell not in declared)[:40]
             more = f" (nor are {len(strays) - 1:,} more)" if len(strays) > 1 else ""
             raise refusal(
                 f"{self._place(strays[0])}: '{cell}' is not a number{more}. Correct it or, if it "
@@ -161,6 +196,21 @@ class _ColumnReader:
                 f"{numbers.flagged:,} values have a flag on them, which was dropped."
             )
         return False
+
+    def with_gaps(self, values: Floats, notes: list[str]) -> Floats:
+        """NaN for the numbers that mark a gap: the usual ones, the user's and the file's own."""
+        keep = self._reading.keep or ()
+        values = without_sentinels(values, self._reading.missing or (), keep)
+        marks, doubtful = self._marks.among(values, keep)
+        for mark in marks:
+            values[values == mark] = np.nan
+            notes.append(f"{mark:.10g} is a gap, as the file says. If not, list it in 'keep'.")
+        self.doubts += [
+            f"The file mentions {number:g} where it speaks of gaps. It was kept; if it marks a "
+            "gap, list it in 'missing'."
+            for number in doubtful
+        ]
+        return values
 
 
 def _likely_decimal(

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import chain, islice, repeat, zip_longest
 
 import numpy as np
@@ -33,7 +34,9 @@ def grid_of_text(text: str, separator: Separator | None) -> tuple[Grid, Separato
         return grid_of_text(text.replace("，", ","), separator)
     separator = separator or _separator_of(sample)
     if separator == "space":
-        return _grid_of(_blocks_of(aligned_rows(lines, sample)), False), separator
+        faults: dict[int, str] = {}
+        grid = _grid_of(_blocks_of(aligned_rows(lines, sample, faults)), False)
+        return replace(grid, faults=faults), separator
     check_limit(text.count(_MARKS[separator]), limits.MOST_CELLS, "cells")
     mark, quoted = _MARKS[separator], text.count("\n", 0, max(text.rfind('"'), 0)) + 2
     blocks = chain(_blocks_of(_rows(lines[:quoted], mark)), _plain_blocks(lines, quoted, mark))

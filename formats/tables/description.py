@@ -5,6 +5,7 @@ import numpy as np
 from domain.arrays import Floats, Json
 from domain.inputs.gaps import runs
 from domain.inputs.tables import Record, Table
+from domain.inputs.warnings import record_warnings
 
 _MOST_GAPS = 20
 
@@ -31,7 +32,7 @@ def _column(record: Record) -> Json:
         "unit": record.unit,
         "gap_count": len(firsts),
         "gaps": [{"start": str(first), "end": str(last)} for first, last in gaps],
-        "warnings": list(record.doubts),
+        "warnings": [*record.doubts, *record_warnings(record)],
     }
     if readings := record.readings:
         column["daily"] = _figures(values)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
 from typing import TypeAlias
@@ -28,6 +28,9 @@ class Grid:
     lines: Ints  # each row's number in the file; blank rows are left out
     widths: Ints | None = None  # each row's number of cells, where commas set them apart
     line_word: str = "Line"
+    name: str = ""  # of a sheet
+    remarks: Sequence[str] = ()  # the text of the workbook's sheets of notes
+    faults: dict[int, str] = field(default_factory=dict)  # by line; they matter only in the record
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -40,9 +43,7 @@ class Grid:
     def head(self) -> Rows:
         """The first rows as text: enough to find the layout in."""
         count = min(max(_HEAD_CELLS // max(self.width, 1), 150), _HEAD_ROWS, len(self))
-        rows = np.arange(count)
-        columns = [self.texts(column, rows) for column in range(self.width)]
-        return [list(row) for row in zip(*columns, strict=True)]
+        return self.rows(np.arange(count))
 
     def parts(self, column: int, rows: Ints) -> Iterator[Part]:
         """Of these rows, which are in order. A long column is quickest read a part at a time."""
@@ -77,8 +78,12 @@ class Grid:
             return rows
         return rows[np.array([not is_comment(cell) for cell in self.texts(0, rows)], np.bool_)]
 
+    def rows(self, rows: Ints) -> Rows:
+        columns = [self.texts(column, rows) for column in range(self.width)]
+        return [list(row) for row in zip(*columns, strict=True)]
+
     def row(self, row: int) -> list[str]:
-        return [self.texts(column, np.array([row]))[0] for column in range(self.width)]
+        return self.rows(np.array([row]))[0]
 
     def place(self, row: int | np.integer) -> str:
         return f"{self.line_word} {self.lines[row]}"
@@ -88,7 +93,9 @@ class Grid:
         rows = np.arange(len(self))
         columns = [self.cells(column, rows) for column in range(self.width)]
         parts: list[Part] = [list(row) for row in zip(*columns, strict=True)]
-        return Grid([(self.width, parts)], np.arange(self.width) + 1, line_word="Column")
+        lines = np.arange(self.width) + 1
+        faults = dict.fromkeys(lines.tolist(), min(self.faults.values())) if self.faults else {}
+        return Grid([(self.width, parts)], lines, None, "Column", self.name, self.remarks, faults)
 
 
 def _as_texts(cells: Sequence[Cell]) -> list[str]:

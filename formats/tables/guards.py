@@ -10,11 +10,13 @@ from formats.tables.grid import Grid
 from formats.tables.header import Header
 from formats.tables.layout import Layout
 from formats.tables.limits import refusal
+from formats.tables.stamps import is_year_line, stamp_of
 from formats.tables.timing import Timing
 from formats.tables.values import is_number
 from formats.tables.words import is_summary, time_part
 
 _MOST_NOTED = 3
+_MOST_LEFT_OUT = 50
 
 
 def check_undated(
@@ -24,27 +26,38 @@ def check_undated(
     is_undated = np.ones(len(grid), dtype=np.bool_)
     is_undated[timing.rows] = False
     rows = rows[is_undated[rows]]
-    cells = list(zip(*(grid.texts(column, rows) for column in range(grid.width)), strict=True))
-    dating, notes = sorted(timing.columns), []
-    for row, texts in zip(rows, cells, strict=True):
+    dating, notes, numbered = sorted(timing.columns) or [0], [], []
+    first, last = timing.rows[0], timing.rows[-1]
+    form = _form_of(" ".join(grid.row(first)[column] for column in dating))
+    for row, texts in zip(rows, grid.rows(rows), strict=True):
         label = " ".join(texts[column] for column in dating).strip()
-        if time_part(texts[dating[0]]) and texts[dating[0]] == header.names[dating[0]]:
+        has_values = any(is_number(texts[column]) for column in columns.values)
+        is_header = time_part(texts[dating[0]]) and texts[dating[0]] == header.names[dating[0]]
+        if is_header and first < row < last and not (timing.across and has_values):
             _check_same_header(grid.place(row), texts, header, columns)
-        elif any(is_number(texts[column]) for column in columns.values):
+        elif has_values and texts != header.names and not is_year_line(texts):
             is_total = any(map(is_summary, [label, *texts[: min(columns.values)]]))
-            is_outside = not timing.rows[0] < row < timing.rows[-1]
-            if not is_total and (not is_outside or re.search(r"\d", label)):
+            is_total |= re.fullmatch(r"\d{4}(\W+\d{4})?年?", label) is not None
+            is_total |= bool(timing.across and time_part(label))  # the days of the extremes
+            is_inside = first < row < last and row not in timing.titles
+            is_slip = row in (first - 1, last + 1) and _form_of(label) == form
+            numbered += [row] * (not is_total and bool(re.search(r"\d", label)))
+            is_much = len(numbered) > max(_MOST_LEFT_OUT, len(timing.rows) / 5)
+            if not is_total and (is_inside or is_much or (is_slip and not stamp_of(label))):
                 cause = f"'{label[:40]}' is not a date" if label else "there are values but no date"
+                cause += " of the record" * bool(stamp_of(label))
                 raise refusal(f"{grid.place(row)}: {cause}. Correct it, or remove it.")
             notes.append(f"{grid.place(row)}{f' ({label[:40]})' * bool(label)} was left out.")
     if len(notes) > _MOST_NOTED:
-        notes[_MOST_NOTED:] = [f"So were {len(notes) - _MOST_NOTED:,} more without a date."]
+        notes[_MOST_NOTED:] = [f"So were {len(notes) - _MOST_NOTED:,} more outside the record."]
     return notes
 
 
-def _check_same_header(
-    place: str, texts: tuple[str, ...], header: Header, columns: Columns
-) -> None:
+def _form_of(label: str) -> str:
+    return re.sub(r"\d+", "9", label.strip())
+
+
+def _check_same_header(place: str, texts: list[str], header: Header, columns: Columns) -> None:
     def stem(name: str) -> str:
         # The USGS puts each site's own series number before the code of the quantity.
         return re.sub(r"^\d+_(?=\d{5})", "", " ".join(name.split())).casefold()
@@ -68,9 +81,9 @@ def check_alignment(
     if grid.widths is not None:
         _check_commas(grid, grid.widths, layout.header, timing, header, columns)
     empty = [c for c, values in columns.values.items() if np.isnan(values).all()]
-    among_months = timing.across and any(
-        min(timing.across) < c < max(timing.across) for c in unnamed
-    )
+    # An even column beside each month or hour holds its flags.
+    is_uneven = len(set(np.diff([*timing.across]))) > 1
+    among_months = is_uneven and any(min(timing.across) < c < max(timing.across) for c in unnamed)
     if unnamed and (among_months or any(column > unnamed[0] for column in empty)):
         raise refusal(
             f"Column {unnamed[0] + 1} has numbers but no name, so the names do not line up with "
@@ -86,10 +99,9 @@ def _check_commas(
     last_named = max((c for c, name in enumerate(header.names) if name), default=0)
     suspects = timing.rows[(widths > all_widths[top]) & (widths > widths.min())][:200]
     for column, values in columns.values.items():
-        if column > last_named and column not in timing.across:
+        if column > last_named and not timing.across:
             suspects = np.union1d(suspects, timing.rows[~np.isnan(values)][:20])
-    cells = zip(*(grid.texts(column, suspects) for column in range(grid.width)), strict=True)
-    for row, texts in zip(suspects, cells, strict=True):
+    for row, texts in zip(suspects, grid.rows(suspects), strict=True):
         for column in columns.values:
             pair = ",".join(texts[column : column + 2])
             is_unnamed = column > last_named and texts[column] and not timing.across

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from formats.tables.grid import Grid, Rows, is_comment
-from formats.tables.stamps import stamp_of
+from formats.tables.stamps import is_year_line, stamp_of
 from formats.tables.values import is_gap, is_value
 from formats.tables.words import bare_unit, is_flag, split_unit, time_part, unit_in_titles
 
@@ -36,7 +36,7 @@ def header_above(head: Rows, first: int, column: int, stated: int | None) -> int
         label = cells[column].lstrip("#%/ ")
         # Prose in a comment may well mention a date, or "data", which is Portuguese for it.
         is_prose = is_remark and len(label.partition("(")[0].split()) > _MOST_WORDS_IN_A_NAME
-        is_named = time_part(label) is not None and not is_prose
+        is_named = time_part(label) is not None and not is_prose and not is_year_line(cells)
         dated = {c for c, cell in enumerate(cells[:3]) if stamp_of(cell)}
         if dated and not is_remark and not (is_named and dated <= filled and len(dated) > 1):
             break

@@ -130,7 +130,7 @@ class FinePeriods:
         # Extra readings in a flood must not count for more than the time that they cover.
         until_next = np.diff(keys // 2, append=keys[-1] // 2 + self.interval)
         self._weight = np.where(until_next == 0, self.interval, until_next.clip(max=self.interval))
-        early = np.bincount(self._day[self._second < 4 * _HOUR], minlength=count)
+        early = np.bincount(self._day[self._second % _DAY < 4 * _HOUR], minlength=count)
         goes_forward = may_change & (an_hour > 0) & (early == 3 * an_hour)
         self._length = _DAY + _HOUR * (goes_back.astype(np.int64) - goes_forward)
         span = moments.max() - moments.min() + self._length.sum() - count * _DAY

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from domain.arrays import Json
 from domain.errors import InputError, listing
+from domain.inputs.joins import joined_sheets
 from domain.inputs.tables import Reading, Table
 from formats.tables import limits
 from formats.tables.delimited import grid_of_text
@@ -13,11 +14,11 @@ from formats.tables.layout import Layout, find_layout
 from formats.tables.limits import check_limit, refusal
 from formats.tables.records import table_of
 from formats.tables.workbook import is_workbook, sheets_in
+from formats.tables.years import years_in
 from formats.text import decode
 
 _MOST_TURNED_CELLS = 2_000_000
 _MOST_TURNED_ROWS = 500
-_LEAST_ROWS_OF_A_RIVAL = 3
 _OTHER_FORMATS = {
     rb"\x1f\x8b|7z\xbc|Rar!|BZh[1-9]1": "compressed. Unpack it, and give the table inside",
     rb"%PDF|\x89PNG|\xff\xd8\xff|\x89HDF|CDF[\x01\x02]|ZDSS|PAR1|SQLite": (
@@ -76,18 +77,40 @@ def _from_workbook(content: bytes, reading: Reading) -> Table:
             errors.append(error)  # an option that does not fit this sheet may fit another
     if not found:
         raise errors[0] if errors else _no_table(max(grids.values(), key=len))
-    # A sheet of notes may have a date or two in it.
-    rivals = [name for name in found if found[name][1].size >= _LEAST_ROWS_OF_A_RIVAL] or [*found]
-    if len(rivals) > 1:
-        raise refusal(f"Several sheets hold a table. Set 'sheet' to one of: {listing(rivals)}.")
-    try:
-        table = table_of(*found[rivals[0]], reading.model_copy(update={"separator": None}))
-    except InputError as error:
-        raise refusal(f"Sheet '{rivals[0]}': {error}") from None
+    names = _with_records(found)
+    # Sheets named by their years are one record. Any others may be of different stations.
+    stems = {re.sub(r"[\d\W_年]", "", name).casefold() for name in names}
+    is_yearly = all(re.search(r"(?<!\d)(19|20)\d\d(\d\d)?(?!\d)", name) for name in names)
+    if len(names) > 1 and "*" not in (reading.sheet or "") and not (is_yearly and len(stems) == 1):
+        raise refusal(
+            f"Several sheets hold a table. Set 'sheet' to one of: {listing(names)}. To join "
+            "sheets in time, write * for the part of their names that differs."
+        )
+    tables = {}
+    for name in names:
+        try:
+            tables[name] = table_of(*found[name], reading.model_copy(update={"separator": None}))
+        except InputError as error:
+            raise refusal(f"Sheet '{name}': {error}") from None
+    table = joined_sheets(tables)
     if len(table.records) == 1:
         (record,) = table.records
-        table = replace(table, records=(replace(record, aliases=(*record.aliases, rivals[0])),))
-    return _read_as(table, {"format": kind, "sheet": rivals[0]})
+        table = replace(table, records=(replace(record, aliases=(*record.aliases, *names)),))
+    sheets = {"sheet": names[0]} if len(names) == 1 else {"sheets": names}
+    if len(names) > 1 and (others := [name for name in grids if name not in names]):
+        table = replace(table, notes=(*table.notes, f"Sheets left out: {listing(others)}."))
+    return _read_as(table, {"format": kind, **sheets})
+
+
+def _with_records(found: dict[str, tuple[Grid, Layout]]) -> list[str]:
+    """A sheet of notes may have a date or two in it, or twelve months of no one year."""
+    yearly = [name for name in found if years_in(name)]
+    return [
+        name
+        for name, (_, layout) in found.items()
+        if layout.size >= (3 if {"year", "date"} & layout.parts.keys() else 28)
+        or (name in yearly and len(yearly) > 1)
+    ] or [*found]
 
 
 def _laid_out(grid: Grid, reading: Reading) -> tuple[Grid, Layout] | None:
@@ -96,7 +119,11 @@ def _laid_out(grid: Grid, reading: Reading) -> tuple[Grid, Layout] | None:
         return None
     layout = find_layout(grid, reading)
     may_turn = len(grid) <= _MOST_TURNED_ROWS and len(grid) * grid.width <= _MOST_TURNED_CELLS
-    if may_turn and (layout is None or layout.size == 1) and reading.header_row is None:
+    if (
+        may_turn
+        and (layout is None or (layout.size == 1 and not layout.across))
+        and reading.header_row is None
+    ):
         turned = grid.turned()
         other = find_layout(turned, reading)
         if other and other.size >= (3 if layout else 2):

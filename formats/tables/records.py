@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from domain.arrays import Floats, Ints, Json
-from domain.inputs.gaps import without_sentinels
 from domain.inputs.tables import Reading, Record, Table
 from domain.inputs.timeline import RecordStep
+from domain.inputs.warnings import lone_values
 from formats.tables import limits
 from formats.tables.columns import Columns, read_columns
 from formats.tables.dates import Times
@@ -21,7 +21,7 @@ from formats.tables.limits import check_limit, refusal
 from formats.tables.periods import FinePeriods, RepeatError, is_finer_than_days, periods_of, placed
 from formats.tables.stations import Station, find_stations
 from formats.tables.timing import Timing, read_timing
-from formats.tables.words import is_other_date, words_in
+from formats.tables.words import is_other_date, time_part, words_in
 
 _UNNAMED = "value"
 
@@ -71,7 +71,10 @@ def _side_by_side(
         raise refusal(f"The columns {names} hold different dates. Set 'date_column' to one.")
     bounds = zip([0, *starts[1:]], [*starts[1:], grid.width], strict=True)
     return [
-        (replace(layout, parts={"date": start}), range(*bound))
+        (
+            replace(layout, parts={"date": start}, outside=layout.outside * (start == main)),
+            range(*bound),
+        )
         for start, bound in zip(starts, bounds, strict=True)
     ]
 
@@ -96,11 +99,11 @@ class _Block:
     ) -> None:
         self._grid, self._layout, self._header, self._reading = grid, layout, header, reading
         # Rows between the header and the first date are units and the like, unless they look dated.
-        body = rows[rows >= layout.first]
-        above = rows[rows < layout.first]
-        firsts = grid.texts(min(layout.parts.values()), above)
-        dated = np.array([bool(re.match(r"\d{3}|\d\d?\W\d", cell)) for cell in firsts], np.bool_)
-        self._rows = np.concatenate([above[dated], body])
+        body = np.setdiff1d(rows[rows >= layout.first], layout.outside, assume_unique=True)
+        above = [n for n in range(layout.first) if n != layout.header]
+        side = min(layout.parts.values(), default=0)
+        dated = [n for n in above if re.match(r"\d{3}|\d\d?\W\d", grid.head[n][side])]
+        self._rows = np.concatenate([np.array(dated, np.int64), rows[rows >= layout.first]])
         self._timing: Timing = read_timing(grid, body, layout, header, reading)
         self._size = 0
 
@@ -113,7 +116,8 @@ class _Block:
         columns = read_columns(grid, chosen, timing, header, reading)
         if not columns.values:
             return Table((), ignored=self._ignored(columns))
-        notes = timing.notes + check_undated(grid, self._rows, timing, header, columns)
+        notes = timing.notes + columns.notes
+        notes += check_undated(grid, self._rows, timing, header, columns)
         check_alignment(grid, self._layout, timing, header, columns)
         check_one_calendar(grid, chosen, timing, header)
         times, series = self._series(columns)
@@ -146,14 +150,15 @@ class _Block:
 
     def _series(self, columns: Columns) -> tuple[Times, list[_Series]]:
         timing, header = self._timing, self._header
-        for column, values in columns.values.items():
-            columns.values[column] = self._without_sentinels(values)
         if timing.across:
             blank = np.full(len(timing.rows), np.nan)
             values = np.concatenate([columns.values.get(c, blank) for c in timing.across])
             times = timing.spread(self._reading)
             on_no_day = values[~times.exist()]
-            if self._layout.across or (len(on_no_day) and not np.nan_to_num(on_no_day).any()):
+            is_plain = len(timing.across) != 31 or "day" in map(
+                time_part, words_in(header.names[min(timing.across)])
+            )
+            if is_plain or (len(on_no_day) and not np.nan_to_num(on_no_day).any()):
                 return times, [self._across(columns, values)]
             timing.across = {}  # thirty-one stations, as they have values on 30 February
         is_alone = len(columns.values) == 1
@@ -168,13 +173,10 @@ class _Block:
             for column, values in columns.values.items()
         ]
 
-    def _without_sentinels(self, values: Floats) -> Floats:
-        return without_sentinels(values, self._reading.missing or (), self._reading.keep or ())
-
     def _across(self, columns: Columns, values: Floats) -> _Series:
         across, header = self._timing.across, self._header
         for column in columns.values.keys() - across.keys():
-            columns.aside[column] = "it is a total, a mean or the like beside the calendar"
+            columns.aside[column] = "it is a total, a flag or the like beside the calendar"
         columns.values = {c: each for c, each in columns.values.items() if c in across}
         doubts = [doubt for column in columns.values for doubt in columns.doubts[column]][:1]
         return _Series(_UNNAMED, header.units[min(across)] or header.title_unit, (), values, doubts)
@@ -200,7 +202,8 @@ class _Block:
                 if fine:
                     means, readings, partial = fine.daily(values)
                     doubt = f"{partial:,} daily means lack some of the day's readings."
-                    doubts = (*record.doubts, *[doubt] * (partial > 0))
+                    lone = lone_values(days, values)
+                    doubts = (*record.doubts, *[doubt] * (partial > 0), *lone)
                     record = replace(record, values=means, readings=readings, doubts=doubts)
                 else:
                     values = placed(values, periods.slots, len(periods.edges) - 1)

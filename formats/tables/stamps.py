@@ -2,9 +2,12 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
+from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
-from formats.tables.words import DEKADS, MONTHS, words_in
+from formats.tables.words import DEKADS, MONTHS, dekad_of, is_summary, month_of, time_part, words_in
 
 NO_TIME = -1
 
@@ -20,12 +23,13 @@ class Stamp(NamedTuple):
 
 _ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d):([0-5]\d)(?::([0-5]\d))?Z?)?", re.ASCII)
 CLOCK = (
-    r"(\d{1,2})(?:[:h时]([0-5]\d)分?(?::?([0-5]\d)(?:[.,]\d+)?秒?)?|[时点])"
+    r"(\d{1,2})(?:[:h时時]([0-5]\d)分?(?::?([0-5]\d)(?:[.,]\d+)?秒?)?|[时時点시])"
     r"\s?([ap]\.?m\.?)?\s?[(\[]?(?:z|[a-z]{1,4}t|utc)?\s?(?:[+-]\d\d?(?::?\d\d)?)?[)\]]?"
 )
 _CLOCK_ALONE = re.compile(CLOCK)
-_CLOCK_LAST = re.compile(rf"(.*?\S)(?:[t\s_,:-]+|(?<=日)){CLOCK}")
+_CLOCK_LAST = re.compile(rf"(.*?\S)(?:[t\s_,:/@-]+|(?<=日)){CLOCK}")
 _CLOCK_FIRST = re.compile(rf"{CLOCK}\s+(.*)")
+_BARE_CLOCK = re.compile(r"(.{6,}?)[\s_,:/@-]+([01]\d|2[0-4])([0-5]\d)?([0-5]\d)?z?")
 _COMPACT = re.compile(r"((?:1[6-9]|2\d)\d\d)([01]\d)([0-3]\d)(?:[t _]?(\d\d)(\d\d)?(\d\d)?z?)?")
 _THREE = re.compile(r"(\d{1,4})\s?([-/. _])\s?(\d\d?)\s?\2\s?(\d{1,4})\.?")
 _MONTH = re.compile(r"(\d{4})\s?[-/_m]\s?(\d\d?)|(\d\d?)\s?[-/]\s?(\d{4})")
@@ -58,9 +62,10 @@ def stamp_of(cell: str) -> Stamp | None:
         text, clock = timed[1], _seconds(*timed.groups()[1:])
     elif timed := _CLOCK_FIRST.fullmatch(text):
         text, clock = timed[5], _seconds(*timed.groups()[:4])
-    elif timed := re.fullmatch(r"(\d\d[a-z]{3}\d{4}),? ([0-2]\d)([0-5]\d)", text):
-        text, clock = timed[1].rstrip(","), _seconds(timed[2], timed[3], None, None)
     stamp = _in_figures(text) or _in_words(text)
+    if not stamp and clock == NO_TIME and (timed := _BARE_CLOCK.fullmatch(text)):
+        stamp, clock = _in_figures(timed[1]) or _in_words(timed[1]), _seconds(*timed.groups()[1:])
+        stamp = stamp if stamp and stamp.day else None
     return stamp._replace(second=clock) if stamp and clock != NO_TIME else stamp
 
 
@@ -82,7 +87,41 @@ def year_of(cell: str) -> tuple[int, bool] | None:
     return (first, True) if int(found[3]) in (first + 1, (first + 1) % 100) else None
 
 
-def _seconds(hour: str, minute: str | None, second: str | None, half: str | None) -> int:
+def is_year_line(cells: list[str]) -> bool:
+    """Whether a row says "2020" or "Year; 2020", and no more."""
+    filled = list(islice(filter(None, cells), 3))
+    if len(filled) == 2 and time_part(filled[0]) == "year":
+        del filled[0]
+    return len(filled) == 1 and year_of(filled[0]) is not None
+
+
+def whole_of(cell: str) -> int | None:
+    found = re.fullmatch(r"(\d{1,3})(?:\.0*|[日号일])?", cell)
+    return int(found[1]) if found else None
+
+
+def _day_in_year(cell: str, month: int) -> int | None:
+    """131 for "1月31日", "31 Jan", "01-31" or "31.01."; in figures the month is number `month`."""
+    if found := re.fullmatch(r"(\d\d?)(?:[-/]|\.(?=.*\.))(\d\d?)\.?", cell):
+        cell = f"{found[month]}月{found[3 - month]}"
+    stamp = stamp_of(f"2000年{cell}") or stamp_of(f"{cell} 2000")
+    is_day = stamp and stamp.second == NO_TIME and stamp.month <= 12 and 0 < stamp.day <= 31
+    return 100 * stamp.month + stamp.day if stamp and is_day else None
+
+
+# The parts of a date that a column may hold, the coarsest first.
+PARSERS: dict[str, Callable[[str], int | None]] = {
+    "year": lambda cell: (year_of(cell) or (None,))[0],
+    "month": lambda cell: None if is_summary(cell) else month_of(cell.removesuffix(".0")),
+    "month-day": partial(_day_in_year, month=1),
+    "day-month": partial(_day_in_year, month=2),
+    "dekad": dekad_of,
+    "day": whole_of,
+    "yearday": whole_of,
+}
+
+
+def _seconds(hour: str, minute: str | None, second: str | None, half: str | None = None) -> int:
     hours = int(hour) if half is None else int(hour) % 12 + 12 * half.startswith("p")
     return hours * 3600 + int(minute or 0) * 60 + int(second or 0)
 
@@ -95,7 +134,7 @@ def _in_figures(text: str) -> Stamp | None:
         if len(first) <= 2 and len(last) in (2, 4):
             return Stamp(int(last), middle, int(first), is_open=True, is_short=len(last) == 2)
     if found := _COMPACT.fullmatch(text):
-        clock = _seconds(found[4], found[5], found[6], None) if found[4] else NO_TIME
+        clock = _seconds(found[4], found[5], found[6]) if found[4] else NO_TIME
         stamp = Stamp(int(found[1]), int(found[2]), int(found[3]), clock)
         return stamp if 1 <= stamp.month <= 12 and stamp.day else None
     if found := _MONTH.fullmatch(text):

@@ -61,7 +61,9 @@ def find_stations(
         each = labels.get(column) or _Labels(*grid.coded(column, timing.rows))
         is_stated = bool(wanted) and column == named[0]
         # A label that is new in every row is the row's own id.
-        if len(each.names) == 1 or (len(each.names) > max(count / 2, 2) and not is_stated):
+        if len(each.names) == 1 or (
+            len(each.names) > max(count / 2, 2) and not is_stated and timing.columns
+        ):
             continue
         finer = _split(groups, each.codes)
         left = count - 1 - int(_split(finer, timing.moments).max())

@@ -9,6 +9,7 @@ import datetime
 import io
 import json
 import marshal
+import re
 import sys
 from array import array
 from collections.abc import Iterator
@@ -16,6 +17,7 @@ from itertools import islice
 from typing import Any
 
 _BLOCK_CELLS = 100_000
+_NOTES = re.compile(r"(?i)not[ae]|read ?me|info|le[gy]end|meta|about|hinweis|lisez|说明|备注|凡例")
 
 
 def main() -> None:
@@ -54,21 +56,34 @@ def _messages(book: Any, request: dict[str, Any]) -> Iterator[tuple[Any, ...]]:
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     names = [sheet.name for sheet in sheets]
     yield "names", names
-    chosen = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
+    chosen = visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
     if request["whole"]:
         chosen = names
     if (wanted := request["sheet"]) is not None:
-        alike = [name for name in names if name.strip().casefold() == wanted.strip().casefold()]
+        pattern = ".*".join(map(re.escape, re.split(r"\*+", wanted.strip().casefold(), maxsplit=3)))
+        among = visible if "*" in wanted else names
+        alike = [name for name in among if re.fullmatch(pattern, name.strip().casefold())]
         chosen = alike or [name for n, name in enumerate(names, 1) if str(n) == wanted]
     cells = 0
-    for name in chosen:
+    for name in dict.fromkeys([*chosen, *filter(_NOTES.search, visible)]):
         sheet = book.get_sheet_by_name(name)
+        if 0 < sheet.height <= 200 and sheet.width <= 6:  # perhaps a sheet of notes
+            rows = ([cell for cell in row if cell != ""] for row in sheet.iter_rows())
+            yield "remarks", ["; ".join(map(str, row)) for row in rows if _is_remark(row)]
+        if name not in chosen:
+            continue
         cells += sheet.height * sheet.width
         if cells > request["cells"] or sheet.width > request["columns"]:
             sys.exit(2)
         yield "sheet", name
         if sheet.height and sheet.width:
             yield from _blocks(sheet, sheet.start[1] if request["whole"] else 0)
+
+
+def _is_remark(row: list[Any]) -> bool:
+    """Words with one figure at most, and not a date or a month with its value."""
+    words = [cell for cell in row if isinstance(cell, str) and len(cell) > 4]
+    return bool(words) and len(row) <= len(words) + 1 and not re.match(r"\d+\W\d", str(row[0]))
 
 
 def _blocks(sheet: Any, margin: int) -> Iterator[tuple[Any, ...]]:

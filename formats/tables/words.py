@@ -59,13 +59,17 @@ DEKADS = {"上旬": 1, "中旬": 2, "下旬": 3, "上": 1, "中": 2, "下": 3}
 
 _PARTS = {
     "year": _set(
-        "year years yr yyyy yy jahr jaar année an año anno år rok yıl год 年 年份 年度 년"
+        "year years yr yyyy yy jahr jaar année an año anno agno anio år rok yıl vuosi év tahun "
+        "год рік 年 年份 年度 년 연도"
     ),
-    "month": _set("month months mon mnth mo mm monat maand mois mes mese ay месяц 月 月份 월"),
-    "day": _set("day dy dd tag dag jour día giorno gün день 日 일"),
+    "month": _set(
+        "month months mon mnth mo mm monat maand mois mes mese ay månad måned miesiąc měsíc "
+        "kuukausi bulan месяц 月 月份 월"
+    ),
+    "day": _set("day dy dd tag dag jour día giorno gün dzień päivä день 日 일"),
     "dekad": _set("dekad dekade decad decade decena decêndio декада tenday 旬 旬别 旬序"),
     "yearday": _set("doy yday jday julian"),
-    "hour": _set("hour hr hh stunde heure hora ora час 时 小时"),
+    "hour": _set("hour hr hh stunde heure hora ora час 时 時 小时 時刻"),
     "minute": _set("minute minuto 分"),
     "date": _set(
         "date dates datetime timestamp time period datum zeit zeitpunkt zeitstempel fecha data "
@@ -74,10 +78,7 @@ _PARTS = {
     ),
 }
 _PART_FILLERS = _set("calendar cal of the no nu nr number num obs de del")
-_WATER_YEAR = _set(
-    "wy wyear water wateryear hydrological hydrologic hydro hidrológico hydrologique "
-    "hydrologisches abflussjahr 水文年 水文年度 水利年"
-)
+_WATER_YEAR = _set("wy wyear wateryear abflussjahr 水文年 水文年度 水利年")
 _NOT_THE_DATE = _set("modified updated update prod created end to max min peak retrieved fin")
 _FLAG = _set(
     "flag flags qual quality qualifier qualifiers qc qcode qf cd sym symbol status statut grade "
@@ -90,6 +91,10 @@ _IDENTITY = _set(
     "stnm consistencia grandeur 站 站名 站号 站码 站点 测站 测站编码 水库 水库名称 断面"
 )
 _IDENTITY_FILLERS = _set("monitoring type nr num nu cd nível hydro elab de la ceh nom nombre")
+_COORDINATE = _set(
+    "lat lon lng latitude longitude latitud longitud easting northing rechtswert hochwert "
+    "широта долгота 经度 纬度 緯度 経度"
+)
 _UNIT = _set("unit units uom einheit unité unidad unidade 单位")
 _SUMMARY = _set(
     "total totals sum mean average avg annual min max minimum maximum median count std sd stdev "
@@ -120,9 +125,13 @@ def time_part(label: str) -> str | None:
     return "date" if "date" in parts or parts[:2] == ["year", "month"] else None
 
 
+def is_water_name(label: str) -> bool:
+    return any(re.fullmatch(r"water|wy|h[yi]dro(log.*)?", word) for word in words_in(label))
+
+
 def is_water_year(label: str) -> bool:
     words = set(words_in(label))
-    if words & {"water", "hydro", "hydrological", "hydrologic", "hidrologico", "hydrologique"}:
+    if is_water_name(label) and "wy" not in words:
         return bool(words & _PARTS["year"]) and len(words) <= 4 and not split_unit(label)[1]
     return bool(words & _WATER_YEAR) and len(words) <= 2 and words - _WATER_YEAR <= _PARTS["year"]
 
@@ -150,9 +159,9 @@ def dekad_of(label: str) -> int | None:
         w for w in words_in(label) if w not in ("d", "dek", "st", "nd", "rd", *_PARTS["dekad"])
     ]
     if len(words) != 1:
-        return None
+        return {"1 10": 1, "11 20": 2, "21 30": 3, "21 31": 3}.get(" ".join(words))
     named = DEKADS | _ROMAN | {"early": 1, "mid": 2, "middle": 2, "late": 3}
-    return int(words[0][:9]) if words[0].isdigit() else named.get(words[0])
+    return int(words[0]) if re.fullmatch("[0-9]{1,2}", words[0]) else named.get(words[0])
 
 
 def is_flag(label: str) -> bool:
@@ -166,7 +175,7 @@ def is_identity(label: str) -> bool:
 
 
 def is_coordinate(label: str) -> bool:
-    return words_in(label)[:1] in (("lat",), ("lon",), ("latitude",), ("longitude",))
+    return bool(_COORDINATE.intersection(words_in(label)[:1]))
 
 
 def is_unit_column(label: str) -> bool:
@@ -175,7 +184,7 @@ def is_unit_column(label: str) -> bool:
 
 
 def is_summary(label: str) -> bool:
-    chinese = re.search("合计|总计|小计|平均|均值|最大|最小|全年|总量|总数|统计", label)
+    chinese = re.search("合计|总计|小计|平均|均值|最[大小高低]|全年|总量|总数|统计", label)
     return bool(chinese or _SUMMARY.intersection(words_in(label)))
 
 

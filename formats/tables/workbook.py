@@ -37,13 +37,15 @@ def sheets_in(
     """
     kind, size = _measured(content) if content.startswith(_ZIP) else ("xls", len(content))
     output = _unpacked(content, sheet, size, _BASE_MEMORY + size * _MEMORY_PER_BYTE[kind], whole)
-    names: list[str] = []
+    names, remarks = list[str](), list[str]()
     sheets: dict[str, list[Any]] = {}
     stream = io.BytesIO(output)
     while stream.tell() < len(output):
         match marshal.load(stream):
             case ("names", found):
                 names = found
+            case ("remarks", lines):
+                remarks += lines
             case ("sheet", name):
                 blocks = sheets[name] = []
             case ("block", lines, parts):
@@ -55,7 +57,7 @@ def sheets_in(
     if not sheets:
         cause = f"no sheet '{sheet}'" if sheet else "no visible sheet"
         raise refusal(f"The workbook has {cause}. Set 'sheet' to one of: {listing(names)}.")
-    return kind, {name: _grid_of(blocks) for name, blocks in sheets.items()}
+    return kind, {name: _grid_of(blocks, name, remarks) for name, blocks in sheets.items()}
 
 
 def _measured(content: bytes) -> tuple[str, int]:
@@ -106,6 +108,7 @@ def _part(packed: bytes | list[str | float]) -> Part:
     return [cell.replace(JOINT, " ") if isinstance(cell, str) else cell for cell in packed]
 
 
-def _grid_of(blocks: list[Any]) -> Grid:
+def _grid_of(blocks: list[Any], name: str, remarks: list[str]) -> Grid:
     lines = np.array([line for numbers, _ in blocks for line in numbers], dtype=np.int64)
-    return Grid([(len(numbers), parts) for numbers, parts in blocks], lines, line_word="Row")
+    sized = [(len(numbers), parts) for numbers, parts in blocks]
+    return Grid(sized, lines, None, "Row", name, remarks)

@@ -3,6 +3,7 @@
 import io
 import zipfile
 from datetime import date, timedelta
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -39,6 +40,15 @@ def lines(template, days=DAYS, flows=FLOWS):
 def seen(record):
     values = [None if np.isnan(value) else value for value in record.values.tolist()]
     return record.step, str(record.edges[0]), values
+
+
+def only(content, **options):
+    (record,) = read(content, **options).records
+    return seen(record)
+
+
+def case(name):
+    return (Path(__file__).with_name("cases") / name).read_bytes()
 
 
 DAILY = ("day", "2000-02-20", FLOWS)

@@ -71,6 +71,10 @@ ORDINARY = {
     "day, month and year": "Tag;Monat;Jahr;flow\n" + lines("{d:%d;%m;%Y};{c}"),
     "Chinese parts": "年,月,日,flow\n" + lines("{d:%Y,%m,%d},{q}"),
     "day of the year": "year,doy,flow\n" + lines("{d:%Y,%j},{q}"),
+    "labels before unknown names": "a;b;c;d;e;f;g;h;năm;tháng;ngày;flow\n"
+    + lines("u;v;w;u;v;w;u;v;{d:%Y;%m;%d};{c}"),
+    "labels before month, day and year": "a b c d e f g h i flow\n"
+    + lines("u v w u v w {d:%m %d %Y} {q}"),
     "parts beside a date": "date,year,month,flow\n" + lines("{d},{d.year},{d.month},{q}"),
 }
 
@@ -87,6 +91,7 @@ def test_ordinary_files(name):
     [
         lines("{d},{q}"),
         lines("01013500 {d:%Y %m %d} {q:9} A"),
+        lines("x1,Aliso,-33.45,-70.66,C2,DGA,7,{d:%d,%m,%Y},{q}"),
         "station,id,7\ndataType,units,m3/s\ndata,first,2000-02-20\n" + lines("{d},{q}"),
     ],
 )

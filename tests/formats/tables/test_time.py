@@ -6,16 +6,21 @@ from datetime import date, datetime, timedelta
 import pytest
 
 from formats.tables import describe_table
-from tests.formats.tables.samples import DAILY, DAYS, FLOWS, MONTHS, lines, read, refused, seen
+from tests.formats.tables.samples import (
+    DAILY,
+    DAYS,
+    FLOWS,
+    MONTHS,
+    lines,
+    only,
+    read,
+    refused,
+    seen,
+)
 
 FIRSTS = [date(1962 + n // 12, n % 12 + 1, 1) for n in range(24)]
 LASTS = [day.replace(day=monthrange(day.year, day.month)[1]) for day in FIRSTS]
 MONTHLY = ("month", "1962-01-01", FLOWS[:24])
-
-
-def only(text, **options):
-    (record,) = read(text, **options).records
-    return seen(record)
 
 
 @pytest.mark.parametrize(
@@ -25,6 +30,8 @@ def only(text, **options):
         *("%Y.%m.%d", "%Y%m%d", "%Y%m%d 0000", "%Y%m%d0900", "%d%m%Y", "%Y年%m月%d日"),
         *("%d %B %Y", "%d-%b-%y", "%b %d, %Y", "%A, %B %d, %Y", "%m/%d/%Y 12:00:00 AM"),
         *("%Y-%m-%dT00:00:00.000Z", "%Y年%m月%d日 8时", "%Y-%b-%d"),
+        *("%Y%m%d/1200", "%Y-%m-%d/12:00", "%d.%m.%Y/0700", "%Y/%m/%d/08", "%d%b%Y 2400"),
+        *("%d/%m/%Y / 06:30", "%Y%m%d/120000", "%Y-%m-%d_0900", "%Y%m%d/12"),
     ],
 )
 def test_days(form):

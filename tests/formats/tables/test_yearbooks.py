@@ -1,0 +1,250 @@
+"""Years that are written once, sheets joined in time, hours across, and two columns of months."""
+
+from datetime import date, timedelta
+
+import pytest
+
+from formats.tables import describe_table
+from tests.formats.tables.samples import MONTHS, case, lines, only, read, refused, seen, xlsx
+
+YEARS = (2019, 2020)
+DAYS = [date(2019, 1, 1) + timedelta(n) for n in range(731)]
+DEKADS = ("上旬", "中旬", "下旬")
+
+
+def flow(year, month, day):
+    """Different on every day; empty on a day that does not exist."""
+    try:
+        return date(year, month, day).toordinal() % 1000 + 0.5
+    except ValueError:
+        return ""
+
+
+def expected(step, days):
+    return step, "2019-01-01", [flow(d.year, d.month, d.day) for d in DAYS if d.day in days]
+
+
+BY_DAY = expected("day", range(32))
+BY_DEKAD = expected("dekad", (1, 11, 21))
+BY_MONTH = expected("month", (1,))
+TWELVE, THREE = range(1, 13), list(zip((1, 11, 21), DEKADS, strict=True))
+
+
+def days_by_months(year):
+    rows = [[day, *(flow(year, month, day) for month in TWELVE)] for day in range(1, 32)]
+    below = [["平均", *[1950] * 12], ["最大", *[9] * 12], ["日期", *[3] * 12]]
+    return [["日期", *(f"{month}月" for month in TWELVE)], *rows, *below]
+
+
+def months_by_days(year):
+    rows = [[MONTHS[m - 1], *(flow(year, m, day) for day in range(1, 32))] for m in TWELVE]
+    return [["", *range(1, 32)], *rows]
+
+
+def dekads_by_months(year):
+    rows = [[name, *(flow(year, month, day) for month in TWELVE)] for day, name in THREE]
+    return [["", *TWELVE], *rows, ["月平均", *[5] * 12]]
+
+
+def months_by_dekads(year):
+    rows = [[month, *(flow(year, month, day) for day, _ in THREE), 5] for month in TWELVE]
+    return [["月份", *DEKADS, "月平均"], *rows]
+
+
+def dekads_in_one_row(year):
+    months = [cell for month in TWELVE for cell in (f"{month}月", "", "")]
+    values = [flow(year, month, day) for month in TWELVE for day, _ in THREE]
+    return [["", *months], ["", *DEKADS * 12], ["流量", *values]]
+
+
+def merged_months(year):
+    rows = [[f"{m}月" * (d == 1), name, flow(year, m, d)] for m in TWELVE for d, name in THREE]
+    return [["月", "旬", "流量"], *rows]
+
+
+def listed(names, *forms, days=range(32)):
+    def rows(year):
+        chosen = [d for d in DAYS if d.year == year and d.day in days]
+        cells = [[*(f.format(d=d) for f in forms), flow(year, d.month, d.day)] for d in chosen]
+        return [names.split(), *cells]
+
+    return rows
+
+
+LAYOUTS = {
+    "days by months": (days_by_months, BY_DAY),
+    "months by days": (months_by_days, BY_DAY),
+    "dekads by months": (dekads_by_months, BY_DEKAD),
+    "months by dekads": (months_by_dekads, BY_DEKAD),
+    "dekads in one row": (dekads_in_one_row, BY_DEKAD),
+    "merged months": (merged_months, BY_DEKAD),
+    "month and day": (listed("Monat Tag Q", "{d.month}", "{d.day}"), BY_DAY),
+    "day and month": (listed("jour mois Q", "{d.day}", "{d:%b}"), BY_DAY),
+    "1月1日": (listed("日期 流量", "{d.month}月{d.day}日"), BY_DAY),
+    "01-Jan": (listed("date flow", "{d:%d-%b}"), BY_DAY),
+    "31.01.": (listed("Datum Q", "{d:%d.%m.}"), BY_DAY),
+    "01/31": (listed("date flow", "{d:%m/%d}"), BY_DAY),
+    "months": (listed("month flow", "{d:%B}", days=[1]), BY_MONTH),
+}
+
+
+def text_of(rows, mark=","):
+    return "".join(mark.join(map(str, row)) + "\n" for row in rows)
+
+
+@pytest.mark.parametrize("name", LAYOUTS)
+def test_a_sheet_a_year(name):
+    rows, record = LAYOUTS[name]
+    sheets = {f"{year}年": [["青溪站 1985国家高程基准"], *rows(year)] for year in YEARS[::-1]}
+    assert only(xlsx(**sheets)) == record
+
+
+@pytest.mark.parametrize("name", LAYOUTS)
+@pytest.mark.parametrize(
+    "title", ["{}", "Jahr;{}", "青溪站{}年逐日平均流量表", "Alder, flows of {}"]
+)
+def test_a_year_above_each_table(name, title):
+    rows, record = LAYOUTS[name]
+    tables = (f"{title.format(y)}\nArea 1950 km2\n{text_of(rows(y), ';')}\n" for y in YEARS)
+    assert only("".join(tables)) == record
+
+
+@pytest.mark.parametrize("name", LAYOUTS)
+@pytest.mark.parametrize("merged", [False, True])
+def test_a_year_under_one_header(name, merged):
+    rows, record = LAYOUTS[name]
+    top = 2 if name == "dekads in one row" else 1
+    table = [[*[""] * merged, *row] for row in rows(2019)[:top]]
+    for year in YEARS:
+        first, *rest = rows(year)[top:]
+        table += [[year, *first], *(["", *r] for r in rest)] if merged else [[year], first, *rest]
+    assert only(text_of(table)) == record
+
+
+def test_years_across_and_days_down():
+    days = [day for day in DAYS if day.year == 2020]
+    rows = [[f"{d.month}月{d.day}日", *(flow(y, d.month, d.day) for y in YEARS)] for d in days]
+    assert only(text_of([["日期", *YEARS], *rows])) == BY_DAY
+
+
+def test_a_yearbook_set_apart_by_spaces():
+    def page(year):
+        rows = [["Day", *MONTHS], *days_by_months(year)[1:32]]
+        return f"   {year}\n" + "".join("".join(f"{c:>8}" for c in row) + "\n" for row in rows)
+
+    assert only(page(2019) + page(2020)) == BY_DAY
+
+
+def test_yearbooks_in_the_form_of_agencies_exports():
+    halves = [day.month + 0.5 for day in DAYS]
+    assert only(case("sheet-per-year.xlsx")) == ("day", "2019-01-01", halves)
+    assert only(case("sheet-per-year.xlsx"), sheet=2020) == ("day", "2020-01-01", halves[365:])
+    assert only(case("year-on-its-own-line.csv")) == ("day", "2020-01-01", halves[365:])
+
+
+def test_a_year_in_doubt_is_asked_for():
+    rows = LAYOUTS["month and day"][0](2019)
+    assert "has no year" in refused(text_of(rows))
+    assert "could be of 1987, 2019" in refused(text_of([["Built 1987. Flows of 2019"], *rows]))
+    assert "of 2018, 2019" in refused(xlsx(**{"2019": [["2018年逐日流量"], *rows]}))
+    remark = [["2019"], *rows[:99], ["Gauge as in 1987"], *rows[99:]]
+    assert "Line 102 could be of 1987, 2019" in refused(text_of(remark))
+
+
+def test_a_water_year_that_is_written_once():
+    rows = [["month", "flow"], *zip([*MONTHS[9:], *MONTHS[:9]], range(12), strict=True)]
+    assert only(text_of([["2019/20"], *rows])) == ("month", "2019-10-01", [*range(12)])
+    assert "'water_year'" in refused(text_of([["2020"], *rows]))
+
+
+def test_a_mean_of_two_years_is_no_water_year():
+    rows = [[year, *[5] * 12] for year in (2018, 2019, 2020, "2019-2020")]
+    assert only(text_of([["year", *MONTHS], *rows])) == ("month", "2018-01-01", [5] * 36)
+
+
+def dated(days, add=0):
+    return [["date", "flow"], *([d, flow(d.year, d.month, d.day) + add] for d in days)]
+
+
+def test_only_sheets_named_by_their_years_are_joined_unasked():
+    early, late = dated(DAYS[:365]), dated(DAYS[365:])
+    assert "Set 'sheet'" in refused(xlsx(North=early, South=late))
+    content = xlsx(**{"N 2019": early, "N 2020": late, "S 2019": early})
+    assert "Set 'sheet'" in refused(content)
+    assert only(content, sheet="n *") == BY_DAY
+    assert read(content, sheet="n *").read_as["sheets"] == ["N 2019", "N 2020"]
+
+
+def test_sheets_may_overlap_only_where_they_agree():
+    assert only(xlsx(A=dated(DAYS[:400]), B=dated(DAYS[390:])), sheet="*") == BY_DAY
+    message = refused(xlsx(A=dated(DAYS[:400]), B=dated(DAYS[390:], 1)), sheet="*")
+    assert "sheet 'A' and sheet 'B' on 2020-01-26 (450.5 and 451.5)" in message
+    assert "7 more dates" in message
+
+
+def test_a_pattern_of_twelve_months_does_not_rival_a_record():
+    pattern = [["month", "demand"], *zip(MONTHS, TWELVE, strict=True)]
+    assert only(xlsx(**{"Demand 2030": pattern, "Flows": dated(DAYS)})) == BY_DAY
+
+
+@pytest.mark.parametrize(
+    ("title", "names", "flag"),
+    [
+        ("時刻流量", [f"{hour}時," for hour in range(1, 25)], ",*"),
+        ("", [f"{hour}時," for hour in range(1, 25)], ",1"),
+        ("", [f"{hour:02}:00" for hour in range(24)], ""),
+        ("", [f"{hour % 24}:00" for hour in range(1, 25)], ""),
+        ("", [f"H{hour:02},H{hour:02} flag" for hour in range(1, 25)], ",A"),
+        ("Caudal horario", [str(hour) for hour in range(1, 25)], ""),
+    ],
+)
+def test_a_row_a_day_with_its_hours_across(title, names, flag):
+    rows = [[day, *(f"{n + hour}.5{flag}" for hour in range(24))] for n, day in enumerate(DAYS[:3])]
+    table = read(text_of([[title], ["", *names], *rows]))
+    (column,) = describe_table(table)["columns"]
+    assert (column["step"], column["count"], column["missing"]) == ("hour", 72, 0)
+    assert seen(table.records[0]) == ("day", "2019-01-01", [12, 13, 14])
+
+
+def test_an_hour_flagged_as_missing_on_a_sunday_in_spring():
+    header = "".join(f",{hour}時," for hour in range(1, 25))
+    text = f"# フラグの意味： *:暫定値, $:欠測, #:閉局, -:未登録\n{header}\n"
+    text += f"2019/03/02{',2.00, ' * 24}\n2019/03/03{',2.00, ' * 22},0.00,$,2.00,*\n"
+    (record,) = read(text.encode("cp932")).records
+    assert (seen(record)[2], record.readings.missing) == ([2, 2], 1)
+    assert str(record.readings.totals.tolist()) == "[48.0, nan]"
+
+
+def test_twenty_four_numbered_stations_are_not_hours():
+    for stem in ("", "site"):
+        names = ",".join(f"{stem}{n}" for n in range(1, 25))
+        assert len(read(f"date,{names}\n" + lines("{d}" + ",{q}" * 24)).records) == 24
+
+
+def test_two_columns_of_months_get_a_question():
+    content = case("water-year-months.csv")
+    assert "01 in 'column 5' and 11 in 'column 10'. Which column" in refused(content)
+    assert "'water_year'" in refused(content, month_column=10)
+    table = read(content, month_column=10, water_year="end")
+    assert seen(table.record("column 8")) == ("day", "2020-11-01", [11, 10] * 15)
+
+
+@pytest.mark.parametrize(
+    ("names", "answer"), [("year;month;flow;calendar month", "calendar month"), ("a;b;flow;d", "d")]
+)
+def test_two_named_columns_of_months(names, answer):
+    rows = "".join(f"{2001 + n // 12};{n % 12 + 1};{n};{(n + 9) % 12 + 1}\n" for n in range(24))
+    assert "'month_column'" in refused(f"{names}\n{rows}")
+    record = ("month", "2000-10-01", [*range(24)])
+    assert only(f"{names}\n{rows}", month_column=answer, water_year="end") == record
+
+
+def test_a_month_that_is_called_hydrological_needs_no_question():
+    rows = "".join(f"2001;{n + 1};{(n + 3) % 12 + 1};{n}\n" for n in range(12))
+    assert seen(read(f"year;month;water month;flow\n{rows}").record("flow"))[1] == "2001-01-01"
+
+
+def test_a_date_and_a_month_that_disagree():
+    text = "date,month,flow\n" + lines("{d},11,{q}")
+    assert "'date_column'" in refused(text)
+    assert only(text, date_column="date")[1] == "2000-02-20"
