@@ -3,15 +3,21 @@
 import ipaddress
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Annotated, Any
 from urllib.parse import urlsplit
 
-from fastapi import Request, Security
+from fastapi import Depends, Request, Security
+from fastapi.concurrency import run_in_threadpool
 from fastapi.security import HTTPBearer
+from pydantic import AfterValidator
 
+from api.queries import check_query
 from store import keys
 from store.database import Database
 from store.errors import ForbiddenError, NoKeyError
+from store.key_limits import KeyLimit, callers_limit, ids_in
+from store.system_names import usual_form
 from store.tables.access import Role
 
 _BEARER = HTTPBearer(
@@ -23,6 +29,8 @@ _BEARER = HTTPBearer(
 class Caller:
     name: str  # of the key
     role: Role
+    limit: KeyLimit | None = None  # None for a key to all systems
+    expires_at: datetime | None = None
 
     def may_act_as(self, role: Role) -> bool:
         return self.role in keys.MAY_ACT_AS[role]
@@ -37,8 +45,16 @@ def identify(request: Request, database: Database) -> Caller | None:
     scheme, _, token = request.headers.get("authorization", "").partition(" ")
     key = token.strip() if scheme.lower() == "bearer" else request.headers.get("x-api-key")
     with database.reading() as session:
-        if key and (holder := keys.holder_of(session, key)):
-            return Caller(*holder)
+        if key and (terms := keys.terms_of(session, key)):
+            name, role, systems, expires_at = terms
+            if not keys.has_expired(expires_at):
+                limit = KeyLimit(database, tuple(systems)) if systems else None
+                return Caller(name, role, limit, expires_at)
+            if request.scope["path"] != "/v1/access":
+                raise NoKeyError(
+                    f"This API key expired at {expires_at:%Y-%m-%d %H:%M} UTC. Ask the operator "
+                    "for a new one."
+                )
         if keys.keys_required(session):
             return None
     if reason := why_not_local(request):
@@ -89,12 +105,40 @@ def _acting_as(role: Role) -> Callable[..., Awaitable[Caller]]:
         if not found.may_act_as(role):
             roles = " or ".join(keys.MAY_ACT_AS[role])
             raise ForbiddenError(f"This key's role is {found.role}. Use a key of role {roles}.")
+        check_query(request)
+        callers_limit.set(found.limit)
+        if found.limit:
+            await _check_address(request, found.limit, found.role)
         return found
 
     return caller
+
+
+async def _check_address(request: Request, limit: KeyLimit, role: Role) -> None:
+    """Here, so that no route can forget it."""
+    path, query = request.path_params, request.query_params
+    names = query.getlist("system")
+    if request.scope["path"].startswith("/v1/systems/"):
+        names.append(path["name"])
+    for name in names:
+        limit.check_system(usual_form(name))
+    if "dispatch_id" in path:
+        await run_in_threadpool(limit.check_dispatch, path["dispatch_id"])
+    elif role == "dispatcher" and "rule_id" in path:
+        await run_in_threadpool(limit.check_approved, path["rule_id"])
+    given = [value for name, value in (*path.items(), *query.multi_items()) if name != "cursor"]
+    if ids := [id for id in ids_in(given) if id not in names]:
+        await run_in_threadpool(limit.check, ids)
+
+
+async def _name(request: Request) -> str | None:
+    caller: Caller | None = getattr(request.state, "caller", None)
+    return caller.name if caller else None
 
 
 Viewer = Annotated[Caller, Security(_acting_as("viewer"))]
 Dispatcher = Annotated[Caller, Security(_acting_as("dispatcher"))]
 Planner = Annotated[Caller, Security(_acting_as("planner"))]
 Approver = Annotated[Caller, Security(_acting_as("approver"))]
+CallerName = Annotated[str | None, Depends(_name)]
+SystemName = Annotated[str, AfterValidator(usual_form)]

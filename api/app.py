@@ -13,8 +13,10 @@ from api.openapi import describe_api
 from api.posts import AlreadyAnswered
 from api.problems import problem_for
 from api.routes import (
+    audit,
     datasets,
     dispatch,
+    dispatch_log,
     jobs,
     outlook,
     results,
@@ -28,8 +30,10 @@ from api.service import Service
 from domain.version import VERSION
 
 ROUTERS = [
+    audit.router,
     datasets.router,
     dispatch.router,
+    dispatch_log.router,
     jobs.router,
     outlook.router,
     results.router,

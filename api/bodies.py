@@ -10,6 +10,7 @@ from domain.inputs.tables import Reading, Table
 from formats.documents import read_document
 from formats.tables import read_table
 from store.errors import TooLargeError
+from store.key_limits import check_callers_limit
 
 # Parsed, a value takes many times its bytes, so values are counted first.
 MOST_CONTAINERS = 1_000_000
@@ -33,7 +34,9 @@ def document_in(content: bytes, content_type: str) -> object:
     suffix = next((f".{kind}" for kind in ("json", "yaml") if kind in content_type), "")
     is_json = suffix != ".yaml" and content[:100].lstrip().startswith(b"{")
     needs(len(content) * (1 if is_json else _SLOW_FORMAT))
-    return read_document(content, f"body{suffix}")
+    document = read_document(content, f"body{suffix}")
+    check_callers_limit(document)
+    return document
 
 
 def table_in(content: bytes, filename: str, reading: Reading) -> Table:

@@ -19,6 +19,7 @@ from store.broker import Broker
 from store.catalogue import Catalogue
 from store.database import Database
 from store.errors import TooLargeError
+from store.key_limits import KeyLimit, callers_limit
 from store.logs import configure_logs, logging_with
 
 
@@ -58,8 +59,13 @@ def main() -> None:
 
 
 def _reply(
-    service: Service, function: Callable[..., object], arguments: tuple[object], request_id: object
+    service: Service,
+    function: Callable[..., object],
+    arguments: tuple[object],
+    request_id: object,
+    systems: tuple[str, ...] | None,
 ) -> bytes:
+    callers_limit.set(KeyLimit(service.database, systems) if systems else None)
     try:
         with logging_with(request_id=request_id):
             return pickle.dumps((function(service, *arguments), None), pickle.HIGHEST_PROTOCOL)

@@ -27,6 +27,7 @@ from typing import Any, TypeVar
 from domain.engine import available_cores
 from domain.inputs.limits import MOST_CELLS
 from store.errors import BusyError, UnavailableError
+from store.key_limits import callers_limit
 from store.logs import bound
 from store.settings import Settings
 
@@ -101,7 +102,8 @@ class _Queue:
 
     def run(self, function: Callable[..., Value], arguments: object, cells: int) -> Value:
         with self._place(cells):
-            message = function, arguments, bound("request_id")
+            limit = callers_limit.get()
+            message = function, arguments, bound("request_id"), limit and limit.systems
             value: Value = self._threads.submit(self._ask, message).result()
             return value
 

@@ -1,15 +1,17 @@
 """Listings, newest first. A cursor is an id, so rows that come or go shift no page."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Annotated, Generic, TypeVar
+from urllib.parse import quote
 
 from fastapi import Depends, Query, Request
 from pydantic import BaseModel, ConfigDict, Field
 from sqlalchemy import ColumnElement
 from sqlalchemy.orm import Session
 
+from store.key_limits import callers_limit
 from store.rows import Row, newest
 
 Item = TypeVar("Item", bound=BaseModel)
@@ -45,13 +47,23 @@ class Paging:
         **equal: object,
     ) -> Page[Item]:
         """Each of `equal` filters on the column of its name, unless it is None."""
-        filters = [getattr(table, name) == v for name, v in equal.items() if v is not None]
+        filters = equal_to(table, equal) + allowed(table)
         rows = newest(session, table, self.limit + 1, self.cursor, *where, *filters)
         following = None
         if len(rows) > self.limit:
             url = self.request.url.include_query_params(cursor=rows[self.limit - 1].id)
-            following = f"{url.path}?{url.query}"
+            following = f"{quote(self.request.scope['path'])}?{url.query}"
         return Page(items=[item_of(row) for row in rows[: self.limit]], next=following)
+
+
+def equal_to(table: type[Row], values: Mapping[str, object]) -> list[ColumnElement[bool]]:
+    return [getattr(table, name) == value for name, value in values.items() if value is not None]
+
+
+def allowed(table: type[Row]) -> list[ColumnElement[bool]]:
+    """What keeps other systems' records from a key that is limited."""
+    limit = callers_limit.get()
+    return [limit.allows(table)] if limit else []
 
 
 async def _paging(

@@ -108,7 +108,9 @@ class Client:
             message = f"{reply.url} answered {reply.status_code}. Check that --url is Rulecurve's."
             return InputError.at((), message)
         if reply.status_code == httpx.codes.UNAUTHORIZED:
-            message = "The service needs a valid API key. Give it as --key or RULECURVE_API_KEY."
+            cause = reply.json()["detail"]
+            cause = cause if "expired" in cause else "The service needs a valid API key."
+            message = f"{cause} Give it as --key or RULECURVE_API_KEY."
             return InputError.at((), message)
         problem = reply.json()
         faults = [Fault(_path(e["pointer"]), e["detail"], e["id"]) for e in problem["errors"]]

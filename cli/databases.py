@@ -18,10 +18,16 @@ log = logging.getLogger(__name__)
 
 
 @contextmanager
-def opened(settings: Settings) -> Iterator[Database]:
-    if settings.database_url is None:
+def opened(settings: Settings, may_create: bool = True) -> Iterator[Database]:
+    if settings.database_url is None and may_create:
         _make_data_dir(settings)
     database = Database(settings)
+    if database.file and not may_create and not database.file.is_file():
+        raise InputError.at(
+            (),
+            f"There is no database at {database.file}. Give the service's --data-dir, or set "
+            "RULECURVE_DATABASE_URL.",
+        )
     try:
         yield database
     except DBAPIError as error:
@@ -35,13 +41,18 @@ def opened(settings: Settings) -> Iterator[Database]:
         database.close()
 
 
-def require_schema(settings: Settings, database: Database) -> None:
+def require_schema(settings: Settings, database: Database, may_create: bool = True) -> None:
     """A shared database is upgraded only on request, as older processes may still be using it."""
     revision = current_revision(database)
     if revision == latest_revision():
         return
     if revision and settings.database_url:
         message = "The database has an older schema. Back it up, then run `rulecurve migrate`."
+        raise InputError.at((), message)
+    if not revision and not may_create:
+        message = (
+            "The database is empty. Check that it is the service's, or run `rulecurve migrate`."
+        )
         raise InputError.at((), message)
     upgrade(database)
     for scenario_id, warning in store_all_series(database, read_table):

@@ -17,6 +17,10 @@ from types import ModuleType
 from typing import Any
 
 ALIASES = {
+    "api.routes.dispatch:DispatchItem": "api.routes.dispatch_log:DispatchItem",
+    "api.routes.dispatch:LoggedDispatch": "api.routes.dispatch_log:LoggedDispatch",
+    "api.routes.dispatch:get_dispatch": "api.routes.dispatch_log:get_dispatch",
+    "api.routes.dispatch:list_dispatches": "api.routes.dispatch_log:list_dispatches",
     "domain.assembly": "domain.model.assembly",
     "domain.documents": "domain.inputs.documents",
     "domain.droughts.firm_yield": "domain.search.firm_yield",

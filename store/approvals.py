@@ -11,8 +11,10 @@ from sqlalchemy.orm import Session, aliased
 
 from domain.arrays import Json
 from domain.errors import InputError
+from store import audit
 from store.database import take_turn
 from store.errors import ConflictError, NotFoundError
+from store.jobs import EVIDENCE
 from store.tables.dispatching import ApprovalRow
 from store.tables.rules import RuleRow
 
@@ -103,9 +105,23 @@ def put_in_force(session: Session, approval: ApprovalRow, replaces: int | None) 
             f"This rule is in force for '{current.system}' already, as revision "
             f"{current.revision}. Nothing was changed."
         )
+    take_turn(session, EVIDENCE)
     approval.revision = current.revision + 1 if current else 1
     session.add(approval)
     session.flush()
+    rule = session.get_one(RuleRow, approval.rule_id)
+    audit.record(
+        session,
+        approval.created_by,
+        "rolled_back" if approval.restores else "approved",
+        rule,
+        approval.system,
+        author=rule.created_by,
+        revision=approval.revision,
+        restores=approval.restores,
+        comment=approval.comment,
+        missed_levels=approval.missed_levels,
+    )
 
 
 def approval_of(rule: RuleRow, system: str, approver: str, comment: str | None) -> ApprovalRow:

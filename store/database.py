@@ -6,6 +6,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
+from pathlib import Path
 from typing import Any
 
 from sqlalchemy import Connection, Engine, create_engine, event, exc, func, select
@@ -30,6 +31,12 @@ class Database:
         self.engine = new_engine(url, _WRITERS)
         # A pool of its own, so that writers who wait for a lock cannot starve the readers.
         self._reader = new_engine(url, _READERS)
+
+    @property
+    def file(self) -> Path | None:
+        """Of SQLite."""
+        is_file = self.engine.dialect.name == "sqlite"
+        return Path(self.engine.url.database or "") if is_file else None
 
     @contextmanager
     def reading(self) -> Iterator[Session]:

@@ -9,12 +9,18 @@ from collections.abc import Iterable
 from sqlalchemy import delete, event, func, select
 from sqlalchemy.orm import Session
 
+from store import audit, webhooks
 from store.database import now, take_turn
 from store.errors import ConflictError, QueueFullError
-from store.rows import not_found
+from store.key_limits import ids_in
+from store.rows import not_found, remove
+from store.tables.dispatching import ApprovalRow
 from store.tables.jobs import ACTIVE, JobDatasetRow, JobRow, Status, TaskRow
+from store.tables.rules import RuleRow
 
 log = logging.getLogger(__name__)
+
+EVIDENCE = "evidence"  # a purge and an approval take turns under this name
 
 
 def accept(session: Session, job: JobRow, datasets: Iterable[str], most_queued: int) -> None:
@@ -26,6 +32,7 @@ def accept(session: Session, job: JobRow, datasets: Iterable[str], most_queued: 
         )
     session.add(job)
     session.flush()
+    audit.record(session, job.created_by, "created", job)
     session.add_all(JobDatasetRow(job_id=job.id, dataset_id=id) for id in set(datasets))
     session.add_all(TaskRow(job_id=job.id, position=n, state="ready") for n in range(job.parts))
     last_state = "blocked" if job.parts else "ready"
@@ -47,15 +54,42 @@ def end(session: Session, job: JobRow, status: Status, error: str | None = None)
     event.listen(session, "after_commit", lambda _: log.info("job ended", extra=fields))
 
 
-def cancel(session: Session, job_id: str) -> JobRow:
+def cancel(session: Session, job_id: str, by: str | None = None) -> JobRow:
     job = lock(session, job_id)
     if job is None:
         raise not_found(JobRow, job_id)
     if job.status in ACTIVE:
         end(session, job, "dismissed")
+        audit.record(session, by, "cancelled", job)
     elif job.status != "dismissed":
         raise ConflictError(
             f"The job has already ended as {job.status}, so there is nothing to cancel. "
             "To delete it with its result, add ?purge=true."
         )
     return job
+
+
+def purge(session: Session, job_id: str, by: str | None) -> None:
+    """Delete an ended job with its result. Its rules stay, and a pending webhook is still sent."""
+    take_turn(session, EVIDENCE)
+    job = lock(session, job_id)
+    if job is None:
+        raise not_found(JobRow, job_id)
+    if job.status in ACTIVE:
+        raise ConflictError("The job has not ended. Cancel it first, without 'purge'.")
+    if approval := _approval_based_on(session, job):
+        raise ConflictError(
+            f"This job is evidence for rule {approval.rule_id}, which was approved on "
+            f"{approval.created_at:%Y-%m-%d}. It is kept for good, and cannot be purged."
+        )
+    webhooks.detach(session, job)
+    remove(session, JobRow, job_id, by)
+
+
+def _approval_based_on(session: Session, job: JobRow) -> ApprovalRow | None:
+    """One of a rule that the job found, or that it had tested by the time of the approval."""
+    if job.status != "successful":
+        return None
+    tested = RuleRow.id.in_(list(ids_in(job.options))) & (ApprovalRow.created_at > job.created_at)
+    query = select(ApprovalRow).join(RuleRow).where((RuleRow.job_id == job.id) | tested)
+    return session.scalar(query.limit(1))

@@ -13,7 +13,7 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from domain.arrays import Json
-from store import jobs
+from store import audit, jobs
 from store.database import now
 from store.tables.base import new_id
 from store.tables.jobs import JobRow, ResultRow, StepsRow, TaskRow, TaskState
@@ -125,7 +125,9 @@ def succeed(session: Session, lease: Lease, product: Product) -> None:
         session.flush()  # or all blocks would go in one statement, which may be too large
     origin = {"scenario_id": job.scenario_id, "job_id": job.id, "created_by": job.created_by}
     for rule in product.rules:
-        session.add(RuleRow(id=rule.id, document=rule.document, objective=rule.objective, **origin))
+        row = RuleRow(id=rule.id, document=rule.document, objective=rule.objective, **origin)
+        session.add(row)
+        audit.record(session, job.created_by, "created", row)
     job.progress, job.best_objective = 1.0, product.objective
     job.files = {"rule": product.has_rule, "steps": bool(product.steps)}
     jobs.end(session, job, "successful")

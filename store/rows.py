@@ -7,7 +7,9 @@ from typing import Any, TypeVar
 from sqlalchemy import ColumnElement, Select, bindparam, delete, func, select
 from sqlalchemy.orm import Session
 
+from store import audit
 from store.errors import ConflictError, NotFoundError
+from store.key_limits import check_callers_limit
 from store.tables import METADATA
 from store.tables.access import ReplyRow
 from store.tables.base import Resource
@@ -16,6 +18,7 @@ Row = TypeVar("Row", bound=Resource)
 
 
 def find(session: Session, table: type[Row], id: str) -> Row:
+    check_callers_limit(id)
     row: Row | None = session.scalar(_by_id(table), {"id": id})
     if row is None:
         raise not_found(table, id)
@@ -38,15 +41,17 @@ def newest(
     return list(session.scalars(query.where(table.id < before) if before else query))
 
 
-def remove(session: Session, table: type[Resource], id: str) -> None:
+def remove(session: Session, table: type[Resource], id: str, by: str | None = None) -> None:
     """Delete a row that nothing refers to. The foreign keys settle any race."""
-    find(session, table, id)
+    row = find(session, table, id)
     if referrers := list(_referrers(session, table, id)):
         raise ConflictError(
             f"This {table.noun} cannot be deleted while other records refer to it "
             f"({', '.join(referrers)}). Delete those first, where they may be deleted."
         )
-    session.execute(delete(table).where(table.id == id))
+    audit.record(session, by, "deleted", row)
+    if session.scalar(delete(table).where(table.id == id).returning(table.id)) is None:
+        raise not_found(table, id)  # another request was quicker, and has the entry
     session.execute(delete(ReplyRow).where(ReplyRow.resource_id == id))
 
 

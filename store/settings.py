@@ -38,6 +38,8 @@ class Settings(BaseSettings):
     max_queued_jobs: Count = 1000
     time_limit: Seconds = 86_400
 
+    separate_approver: bool = False
+
     webhook_hosts: Annotated[tuple[str, ...], NoDecode] = ()
     webhook_secret: SecretStr | None = None
     webhook_retry_seconds: Seconds = 5

@@ -1,6 +1,7 @@
 """Which addresses a webhook may go to, and the record of its deliveries."""
 
-from datetime import timedelta
+from collections.abc import Callable
+from datetime import datetime, timedelta
 
 import httpx
 from sqlalchemy import select
@@ -12,6 +13,7 @@ from store.tables.jobs import JobRow, WebhookRow
 
 MOST_ATTEMPTS = 16  # with the default first wait, the last comes after nearly two days
 _SENDING = timedelta(seconds=30)  # after which a sender is taken for dead
+_ANNOUNCED = ("scenario_id", "kind", "status", "best_objective", "error")
 
 
 def refusal_of(url: str, settings: Settings) -> str | None:
@@ -32,15 +34,32 @@ def refusal_of(url: str, settings: Settings) -> str | None:
     return f"Webhooks may not go to {host}. Ask the operator to add it to RULECURVE_WEBHOOK_HOSTS."
 
 
-def take_due(session: Session) -> JobRow | None:
+def detach(session: Session, job: JobRow) -> None:
+    """For a job that is being purged: a pending call keeps what it has to say."""
+    if job.webhook is None:
+        return
+    session.refresh(job.webhook, with_for_update=True)
+    if job.webhook.status == "pending" and job.finished_at:
+        fields = {name: getattr(job, name) for name in _ANNOUNCED}
+        job.webhook.purged_job = fields | {"finished_at": job.finished_at.isoformat()}
+    else:
+        session.delete(job.webhook)
+
+
+def take_due(session: Session, may_call: Callable[[str], bool] = lambda url: True) -> JobRow | None:
     """A job whose webhook is due, which no other sender will now take for a while."""
     time = now(session)
-    query = select(WebhookRow).where(WebhookRow.due_at <= time).order_by(WebhookRow.due_at)
-    webhook = session.scalar(query.limit(1).with_for_update(skip_locked=True))
-    if webhook is None:
-        return None
-    webhook.due_at = time + _SENDING
-    return session.get(JobRow, webhook.job_id)
+    due = select(WebhookRow).where(WebhookRow.due_at <= time).order_by(WebhookRow.due_at)
+    for id, url in session.execute(due.with_only_columns(WebhookRow.job_id, WebhookRow.url)).all():
+        this = due.where(WebhookRow.job_id == id).with_for_update(skip_locked=True)
+        if not (may_call(url) and (webhook := session.scalar(this))):
+            continue
+        webhook.due_at = time + _SENDING
+        if fields := webhook.purged_job:
+            ended = {"finished_at": datetime.fromisoformat(fields["finished_at"])}
+            return JobRow(id=id, webhook=WebhookRow(url=url), **fields | ended)
+        return session.get(JobRow, id)
+    return None
 
 
 def record_attempt(session: Session, job_id: str, error: str | None, first_wait: float) -> None:
@@ -51,5 +70,7 @@ def record_attempt(session: Session, job_id: str, error: str | None, first_wait:
     webhook.error = error
     if error is None or webhook.attempts >= MOST_ATTEMPTS:
         webhook.status, webhook.due_at = "failed" if error else "delivered", None
+        if webhook.purged_job:
+            session.delete(webhook)
     else:
         webhook.due_at = now(session) + timedelta(seconds=first_wait * 2 ** (webhook.attempts - 1))

@@ -12,7 +12,7 @@ from fastapi.responses import StreamingResponse
 from pydantic import ConfigDict, Field
 from starlette.datastructures import ImmutableMultiDict, UploadFile
 
-from api.access import Planner, Viewer
+from api.access import CallerName, Planner, Viewer
 from api.bodies import table_in
 from api.openapi import reply_as
 from api.paging import Page, Stored, ThePaging
@@ -23,7 +23,7 @@ from domain.errors import InputError
 from domain.inputs.documents import Text, parse
 from domain.inputs.tables import Reading
 from formats.tables import describe_table
-from store import attachments
+from store import attachments, audit
 from store.inputs import dataset_content, write_content
 from store.rows import find, remove
 from store.tables.inputs import DatasetRow
@@ -129,6 +129,7 @@ def post_dataset(
     with attachments.discarded_on_error(service.database, attached), post.transaction() as session:
         session.add(row)
         session.flush()
+        audit.record(session, caller.name, "created", row)
         if attached:
             attachments.attach(session, attached, dataset_id=row.id)
         return post.reply(session, _dataset_of(row), 201, f"/v1/datasets/{row.id}")
@@ -183,7 +184,7 @@ def get_dataset_file(dataset_id: str, _: Viewer, service: TheService) -> Respons
 
 
 @router.delete("/{dataset_id}", status_code=204)
-def delete_dataset(dataset_id: str, _: Planner, service: TheService) -> None:
+def delete_dataset(dataset_id: str, _: Planner, service: TheService, by: CallerName = None) -> None:
     """Delete a dataset that no scenario or job refers to."""
     with service.database.writing() as session:
-        remove(session, DatasetRow, dataset_id)
+        remove(session, DatasetRow, dataset_id, by)

@@ -1,16 +1,14 @@
-"""Today's releases under a stored rule or the rule in force, and the log of them."""
+"""Today's releases under a stored rule or the rule in force. Each answer is logged."""
 
-import datetime
 from collections.abc import Callable
 from functools import partial
 from typing import Annotated
 
 import anyio
 from fastapi import APIRouter, Query, Response
-from pydantic import Field
 from sqlalchemy import insert
 
-from api.access import Caller, Dispatcher, Viewer
+from api.access import Caller, Dispatcher, SystemName, Viewer
 from api.dispatching import (
     Chosen,
     Source,
@@ -21,7 +19,7 @@ from api.dispatching import (
     exchange,
     series_notes,
 )
-from api.paging import Page, Stored, ThePaging
+from api.paging import Stored
 from api.posts import AlreadyAnswered, Post
 from api.service import TheService
 from domain.arrays import Json
@@ -30,7 +28,6 @@ from domain.dispatch.releases import terms_of
 from domain.dispatch.requests import DispatchRequest, PeriodRequest
 from domain.version import VERSION
 from formats.pi.exchange import DispatchOptions, answer_dispatch
-from store.rows import find
 from store.tables.base import new_id, utc_now
 from store.tables.dispatching import DispatchRow
 
@@ -41,18 +38,6 @@ Options = Annotated[DispatchOptions, Query()]
 
 class DispatchReply(Dispatch, Source, Stored):
     """`id` is that of its entry in the log."""
-
-
-class DispatchItem(Source, Stored):
-    scenario_id: str
-    date: datetime.date
-
-
-class LoggedDispatch(DispatchItem):
-    request: Json = Field(description="As it was read; a PI file is summed to volumes.")
-    rule: Json
-    answer: Json
-    version: str = Field(description="Of the program that answered.")
 
 
 _EXAMPLE = {"date": "2025-07-01", "storage": {"upper": 12.5}, "inflow": {"upper": 3.2}}
@@ -71,7 +56,11 @@ async def dispatch_rule(
 
 @router.post("/systems/{name}/dispatch", **_DESCRIBED)
 async def dispatch_system(
-    name: str, caller: Dispatcher, options: Options, post: UnansweredPost, service: TheService
+    name: SystemName,
+    caller: Dispatcher,
+    options: Options,
+    post: UnansweredPost,
+    service: TheService,
 ) -> Response:
     """Dispatch under the rule in force for this system."""
     return await _in_own_thread(partial(by_system, service, name), caller, options, post)
@@ -136,24 +125,3 @@ def get_period(
 ) -> DispatchTerms:
     """The days that a dispatch on this date covers, with the scenario's demands and limits."""
     return terms_of(by_id(service, rule_id).system, period)
-
-
-@router.get("/dispatches")
-def list_dispatches(
-    _: Viewer,
-    paging: ThePaging,
-    service: TheService,
-    system: str | None = None,
-    rule_id: str | None = None,
-    date: datetime.date | None = None,
-) -> Page[DispatchItem]:
-    filters = {"system": system, "rule_id": rule_id, "date": date}
-    with service.database.reading() as session:
-        return paging.page(session, DispatchRow, DispatchItem.model_validate, **filters)
-
-
-@router.get("/dispatches/{dispatch_id}")
-def get_dispatch(dispatch_id: str, _: Viewer, service: TheService) -> LoggedDispatch:
-    """A dispatch with its inputs, rule and answer."""
-    with service.database.reading() as session:
-        return LoggedDispatch.model_validate(find(session, DispatchRow, dispatch_id))

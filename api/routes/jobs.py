@@ -7,7 +7,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, ConfigDict, Field
 
-from api.access import Planner, Viewer
+from api.access import CallerName, Planner, Viewer
 from api.job_requests import JOB_REQUESTS, job_in
 from api.openapi import body_of
 from api.paging import Page, Stored, ThePaging
@@ -15,11 +15,10 @@ from api.posts import ThePost
 from api.service import TheService
 from domain.arrays import Json
 from store import jobs
-from store.errors import ConflictError
 from store.logs import bound
-from store.rows import find, remove
+from store.rows import find
 from store.tables.inputs import ScenarioRow
-from store.tables.jobs import ACTIVE, JobRow, Status, WebhookStatus
+from store.tables.jobs import JobRow, Status, WebhookStatus
 
 log = logging.getLogger(__name__)
 router = APIRouter(prefix="/v1", tags=["jobs"])
@@ -126,12 +125,11 @@ def cancel_job(
     _: Planner,
     service: TheService,
     purge: Annotated[bool, Query(description="Delete an ended job and its result.")] = False,
+    by: CallerName = None,
 ) -> Job | Response:
-    """Cancel a job. Purging one keeps the rules that it found."""
+    """Cancel a job. Purging keeps its rules, and is refused if it is evidence for an approval."""
     with service.database.writing() as session:
         if not purge:
-            return job_of(jobs.cancel(session, job_id))
-        if find(session, JobRow, job_id).status in ACTIVE:
-            raise ConflictError("The job has not ended. Cancel it first, without 'purge'.")
-        remove(session, JobRow, job_id)
+            return job_of(jobs.cancel(session, job_id, by))
+        jobs.purge(session, job_id, by)
     return Response(status_code=204)

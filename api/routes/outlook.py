@@ -4,7 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
-from api.access import Viewer
+from api.access import SystemName, Viewer
 from api.dispatching import (
     Chosen,
     Source,
@@ -44,7 +44,7 @@ def outlook_rule(
 
 @router.post("/systems/{name}/outlook", **_DESCRIBED)
 def outlook_system(
-    name: str, _: Viewer, options: Options, post: ThePost, service: TheService
+    name: SystemName, _: Viewer, options: Options, post: ThePost, service: TheService
 ) -> Response:
     """The outlook under the rule in force for this system."""
     return _outlook(service, by_system(service, name), options, post)

@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Response
 from pydantic import Field
 
-from api.access import Planner, Viewer
+from api.access import CallerName, Planner, Viewer
 from api.bodies import document_in
 from api.openapi import body_of, reply_as, schema_of
 from api.paging import Page, Stored, ThePaging
@@ -15,6 +15,7 @@ from domain.inputs.documents import Document, Id, Text, parse
 from domain.rules.rule import Rule
 from domain.studies.base import RuleChoice, chosen_rule
 from formats.outputs import json_bytes
+from store import audit
 from store.errors import NotFoundError
 from store.rows import find, remove
 from store.tables.inputs import ScenarioRow
@@ -52,6 +53,7 @@ def post_rule(caller: Planner, post: ThePost, service: TheService) -> Response:
     with post.transaction() as session:
         session.add(row)
         session.flush()
+        audit.record(session, caller.name, "created", row)
         return post.reply(session, _rule_of(row), 201, f"/v1/rules/{row.id}")
 
 
@@ -99,7 +101,7 @@ def get_rule_document(rule_id: str, _: Viewer, service: TheService) -> Response:
 
 
 @router.delete("/{rule_id}", status_code=204)
-def delete_rule(rule_id: str, _: Planner, service: TheService) -> None:
+def delete_rule(rule_id: str, _: Planner, service: TheService, by: CallerName = None) -> None:
     """Delete a rule that nothing refers to. Results keep their own copy of it."""
     with service.database.writing() as session:
-        remove(session, RuleRow, rule_id)
+        remove(session, RuleRow, rule_id, by)

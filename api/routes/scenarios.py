@@ -4,7 +4,7 @@ from fastapi import APIRouter, Response
 from fastapi.responses import StreamingResponse
 from pydantic import Field
 
-from api.access import Planner, Viewer
+from api.access import CallerName, Planner, Viewer
 from api.openapi import body_of, reply_as, schema_of
 from api.paging import Page, Stored, ThePaging
 from api.posts import ThePost
@@ -12,7 +12,7 @@ from api.scenario_posts import new_scenario
 from api.service import TheService
 from domain.arrays import Json
 from domain.inputs.scenario import Scenario
-from store import attachments
+from store import attachments, audit
 from store.inputs import scenario_content
 from store.rows import find, remove
 from store.tables.inputs import ScenarioDatasetRow, ScenarioRow
@@ -70,6 +70,7 @@ def post_scenario(caller: Planner, post: ThePost, service: TheService) -> Respon
     ):
         session.add(row)
         session.flush()
+        audit.record(session, caller.name, "created", row)
         session.add_all(ScenarioDatasetRow(scenario_id=row.id, dataset_id=d) for d in new.datasets)
         for attachment_id in new.attachment_ids:
             attachments.attach(session, attachment_id, scenario_id=row.id)
@@ -106,7 +107,9 @@ def get_scenario_document(scenario_id: str, _: Viewer, service: TheService) -> R
 
 
 @router.delete("/{scenario_id}", status_code=204)
-def delete_scenario(scenario_id: str, _: Planner, service: TheService) -> None:
+def delete_scenario(
+    scenario_id: str, _: Planner, service: TheService, by: CallerName = None
+) -> None:
     """Delete a scenario that has no jobs or rules."""
     with service.database.writing() as session:
-        remove(session, ScenarioRow, scenario_id)
+        remove(session, ScenarioRow, scenario_id, by)

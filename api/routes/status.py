@@ -1,5 +1,6 @@
 """The service's own state, and the caller's standing with it."""
 
+from datetime import datetime
 from typing import Literal
 
 import anyio
@@ -32,9 +33,11 @@ class Access(BaseModel):
     name: str | None = Field(description="The key's name; null without a valid key.")
     role: Role | None
     acts_as: list[Role] = Field(description="Each role whose routes the caller may use.")
+    systems: list[str] | None = Field(None, description="Only for a key that is limited to these.")
+    expires_at: datetime | None = Field(None, description="Only for a key that expires.")
 
 
-@router.get("/v1/access")
+@router.get("/v1/access", response_model_exclude_defaults=True)
 async def get_access(request: Request) -> Access:
     """Whether a key is needed, and what the one sent may do. Answers without a key too."""
     caller: Caller | None = request.state.caller
@@ -43,6 +46,8 @@ async def get_access(request: Request) -> Access:
         name=caller.name if caller else None,
         role=caller.role if caller else None,
         acts_as=[role for role in MAY_ACT_AS if caller and caller.may_act_as(role)],
+        systems=list(caller.limit.systems) if caller and caller.limit else None,
+        expires_at=caller.expires_at if caller else None,
     )
 
 

@@ -1,29 +1,30 @@
 """Systems: names under which an approver puts a rule in force, each with its history."""
 
-import re
 from typing import Annotated
 from urllib.parse import quote
 
 from fastapi import APIRouter, Response
 from pydantic import BaseModel, Field
 
-from api.access import Approver, Viewer
+from api.access import Approver, Caller, SystemName, Viewer
 from api.openapi import body_of
 from api.paging import Page, Stored, ThePaging
 from api.posts import Post, ThePost
 from api.service import Service, TheService
+from domain.arrays import Json
 from domain.dispatch.compatibility import breaking_changes
 from domain.errors import InputError, listing
 from domain.inputs.documents import Document, Id, parse
 from store import approvals
-from store.errors import ConflictError, NotFoundError
+from store.errors import ConflictError, ForbiddenError, NotFoundError
+from store.key_limits import callers_limit
 from store.rows import find
+from store.system_names import check_name
 from store.tables.dispatching import ApprovalRow
 from store.tables.rules import RuleRow
 
 router = APIRouter(prefix="/v1", tags=["approval"])
 
-_NAME = re.compile(r"\w[\w.-]{0,99}")
 Revision = Annotated[int, Field(ge=1, le=2**31 - 2)]
 
 
@@ -54,6 +55,9 @@ class Approval(Stored):
     scenario_id: str
     comment: str | None
     restores: int | None = Field(description="For a rollback, the revision that it brought back.")
+    missed_levels: list[Json] | None = Field(
+        None, description="The levels of service that the approver accepted as missed."
+    )
 
 
 class RuleStanding(BaseModel):
@@ -67,17 +71,18 @@ class RuleStanding(BaseModel):
     response_model=Approval,
     openapi_extra=body_of(ApprovalRequest),
 )
-def approve_rule(name: str, caller: Approver, post: ThePost, service: TheService) -> Response:
+def approve_rule(
+    name: SystemName, caller: Approver, post: ThePost, service: TheService
+) -> Response:
     """Put a rule in force. The first approval makes the system. Of two at once, one gets a 409."""
-    if not _NAME.fullmatch(name):
-        message = "A system's name is up to 100 letters, digits, '_', '.' or '-'. Choose another."
-        raise InputError.at(("name",), message)
+    check_name(name, "name")
     request = parse(ApprovalRequest, post.document())
     with service.database.reading() as session:
         try:
             rule = find(session, RuleRow, request.rule_id)
         except NotFoundError as error:
             raise InputError.at(("rule_id",), str(error)) from None
+    _check_author(rule, caller, service)
     approval = approvals.approval_of(rule, name, caller.name, request.comment)
     return _put_in_force(approval, request, post, service)
 
@@ -88,7 +93,7 @@ def approve_rule(name: str, caller: Approver, post: ThePost, service: TheService
     response_model=Approval,
     openapi_extra=body_of(RollbackRequest),
 )
-def roll_back(name: str, caller: Approver, post: ThePost, service: TheService) -> Response:
+def roll_back(name: SystemName, caller: Approver, post: ThePost, service: TheService) -> Response:
     """Put an earlier rule in force again, as a new revision."""
     request = parse(RollbackRequest, post.document())
     with service.database.reading() as session:
@@ -96,9 +101,20 @@ def roll_back(name: str, caller: Approver, post: ThePost, service: TheService) -
         _check_replaces(current, name, request.replaces, post)
         earlier = approvals.restorable(session, current, request.to)
         rule = find(session, RuleRow, earlier.rule_id)
+    if earlier.created_by == rule.created_by:  # or else another has approved it already
+        _check_author(rule, caller, service)
     approval = approvals.approval_of(rule, name, caller.name, request.comment)
     approval.restores = earlier.revision
+    approval.missed_levels = earlier.missed_levels
     return _put_in_force(approval, request, post, service)
+
+
+def _check_author(rule: RuleRow, caller: Caller, service: Service) -> None:
+    if service.settings.separate_approver and rule.created_by == caller.name:
+        raise ForbiddenError(
+            f"'{caller.name}' made this rule, and this service requires that someone else approves "
+            "it. Ask the holder of another approver's key."
+        )
 
 
 def _put_in_force(
@@ -138,14 +154,16 @@ def list_systems(_: Viewer, paging: ThePaging, service: TheService) -> Page[Appr
 
 
 @router.get("/systems/{name}")
-def get_system(name: str, _: Viewer, service: TheService) -> Approval:
+def get_system(name: SystemName, _: Viewer, service: TheService) -> Approval:
     """The approval in force."""
     with service.database.reading() as session:
         return Approval.model_validate(approvals.in_force(session, name))
 
 
 @router.get("/systems/{name}/approvals")
-def list_approvals(name: str, _: Viewer, paging: ThePaging, service: TheService) -> Page[Approval]:
+def list_approvals(
+    name: SystemName, _: Viewer, paging: ThePaging, service: TheService
+) -> Page[Approval]:
     """Who put which rule in force, and when."""
     with service.database.reading() as session:
         approvals.in_force(session, name)
@@ -156,4 +174,7 @@ def list_approvals(name: str, _: Viewer, paging: ThePaging, service: TheService)
 def get_rule_status(rule_id: str, _: Viewer, service: TheService) -> RuleStanding:
     with service.database.reading() as session:
         status, systems = approvals.standing(session, find(session, RuleRow, rule_id).id)
+    if limit := callers_limit.get():
+        systems = [name for name in systems if name in limit.systems]
+        status = "retired" if status == "in_force" and not systems else status
     return RuleStanding(status=status, systems=systems)

@@ -168,13 +168,17 @@ def volumes_of(given: Given, timeline: Timeline, scenario: Scenario) -> Floats:
 
 def size_in(spelling: str, scenario: Scenario) -> tuple[float, bool]:
     """A unit in the scenario's volume unit (a day, for a rate), and whether it is a rate."""
+    return size_in_unit(spelling, scenario.volume_unit)
+
+
+def size_in_unit(spelling: str, volume_unit: str) -> tuple[float, bool]:
     unit = find_unit(spelling)
     if unit is None or unit.dimension != "volume" or unit.size == 0:
         raise InputError.at(
             ("unit",),
             f"'{spelling}' is not a unit of flow or volume. Use one such as m3/s, cfs, MGD or m3.",
         )
-    return unit.size / unit_of(scenario.volume_unit).size, unit.is_rate
+    return unit.size / unit_of(volume_unit).size, unit.is_rate
 
 
 def within_range(volumes: Floats) -> Floats:

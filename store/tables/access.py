@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Literal
 
-from sqlalchemy import Index, Text, text
+from sqlalchemy import JSON, Index, Text, text
 from sqlalchemy.orm import Mapped, mapped_column
 
 from store.tables.base import Base, utc_now
@@ -23,6 +23,8 @@ class KeyRow(Base):
     role: Mapped[Role] = mapped_column(Text)
     created_at: Mapped[datetime] = mapped_column(default=utc_now)
     revoked_at: Mapped[datetime | None]
+    systems: Mapped[list[str] | None] = mapped_column(JSON(none_as_null=True))  # None for all
+    expires_at: Mapped[datetime | None]
 
 
 class ReplyRow(Base):

@@ -20,14 +20,17 @@ def _of_job() -> Mapped[str]:
 
 
 class WebhookRow(Base):
+    """It has no foreign key, as one that is pending outlives its job."""
+
     __tablename__ = "webhooks"
 
-    job_id: Mapped[str] = _of_job()
+    job_id: Mapped[str] = mapped_column(primary_key=True)
     url: Mapped[str]
     status: Mapped[WebhookStatus] = mapped_column(Text, default="pending")
     attempts: Mapped[int] = mapped_column(default=0)
     due_at: Mapped[datetime | None] = mapped_column(index=True)  # set when the job ends
     error: Mapped[str | None]
+    purged_job: Mapped[Json | None]  # what the call has to say of it
 
 
 class JobRow(Resource):
@@ -54,7 +57,9 @@ class JobRow(Resource):
     finished_at: Mapped[datetime | None]
     files: Mapped[Json | None]  # which of "rule" and "steps" the result has
 
-    webhook: Mapped[WebhookRow | None] = relationship(lazy="joined", passive_deletes="all")
+    webhook: Mapped[WebhookRow | None] = relationship(
+        primaryjoin="JobRow.id == foreign(WebhookRow.job_id)", lazy="joined", passive_deletes="all"
+    )
 
 
 class TaskRow(Base):

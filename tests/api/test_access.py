@@ -54,7 +54,9 @@ def test_weak_roles_reach_only_what_they_should():
     dispatchers = {route for route in GUARDED if "dispatcher" in roles_for(*route)}
     assert ("GET", "/v1/jobs/{job_id}") in viewers
     assert all(method == "GET" or path.endswith("/outlook") for method, path in viewers)
-    assert all(method == "POST" and path.endswith("/dispatch") for method, path in dispatchers)
+    assert all(
+        method == "POST" and path.endswith(("/dispatch", "/actual")) for method, path in dispatchers
+    )
 
 
 def test_routes_without_a_key_change_nothing(clients):
@@ -117,3 +119,16 @@ def test_the_services_own_page_is_served(embedded_service):
     for host in (f"localhost:{embedded_service.port}", "[::1]:8000"):
         headers = {"Host": host, "Origin": f"http://{host}"}
         assert embedded_service.api.get("/v1/jobs", headers=headers).status_code == 200
+
+
+@pytest.mark.parametrize(("method", "path"), [route for route in GUARDED if route[1] != "/metrics"])
+def test_no_route_ignores_a_parameter(clients, method, path):
+    reply = call(clients["approver"], method, f"{path}?stauts=failed")
+    assert (reply.status_code, reply.json()["errors"][0]["field"]) == (422, "stauts")
+
+
+def test_a_misspelt_or_repeated_filter_is_explained(clients):
+    api = clients["viewer"]
+    assert "Did you mean 'status'?" in api.get("/v1/jobs?stauts=failed").json()["detail"]
+    assert "Give it once" in api.get("/v1/jobs?status=failed&status=running").json()["detail"]
+    assert api.get("/v1/jobs?status=failed&_=1").status_code == 200

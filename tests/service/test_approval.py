@@ -1,6 +1,7 @@
 """Putting rules in force, going back, and approvals that race, on both databases."""
 
 import threading
+import unicodedata
 import uuid
 from concurrent.futures import ThreadPoolExecutor
 
@@ -12,7 +13,7 @@ from tests.services import Api
 
 class System:
     def __init__(self, api):
-        self.api, self.name = api, f"滦河-{uuid.uuid4().hex}"
+        self.api, self.name = api, f"滦河 {uuid.uuid4().hex}"
         self.path = f"/v1/systems/{self.name}"
         self.scenario_id = api.add_scenario(valley())
 
@@ -81,8 +82,26 @@ def test_an_approval_must_name_what_it_replaces(system):
     refused = [system.approve(b), system.approve(b, 2), system.approve(a, 1), system.roll_back(2)]
     assert [reply.status_code for reply in refused] == [409] * 4
     assert system.approve("none", 1).json()["errors"][0]["pointer"] == "/rule_id"
-    assert system.api.post("/v1/systems/a b/approvals", json={"rule_id": a}).status_code == 422
+    assert system.api.post("/v1/systems/a<b/approvals", json={"rule_id": a}).status_code == 422
     assert len(system.history()) == 1
+
+
+@pytest.mark.parametrize("name", ["Côte d'Or (est)", "เขื่อนภูมิพล", "कृष्णा घाटी", "سد النهضة"])
+def test_a_name_may_be_in_any_language(system, name):
+    system.path = f"/v1/systems/{name} {uuid.uuid4().hex}"
+    first = system.approve(system.draft())
+    assert system.api.get(first.headers["location"]).json() == first.json()
+    system.path = unicodedata.normalize("NFD", system.path)
+    system.approve(system.draft(), 1).raise_for_status()
+    assert system.dispatch()["system"] == first.json()["system"]
+    following = system.api.get(f"{system.path}/approvals?limit=1").json()["next"]
+    assert following.isascii() and system.api.get(following).json()["items"] == [first.json()]
+
+
+@pytest.mark.parametrize("name", ["a ", " a", "a  b", "a%0Ab", "a%E2%80%AEb", "-a", "a" * 101])
+def test_a_name_that_could_be_misread_is_refused(embedded_service, name):
+    reply = embedded_service.api.post(f"/v1/systems/{name}/approvals", json={"rule_id": "x"})
+    assert reply.json()["errors"][0]["pointer"] == "/name"
 
 
 def test_a_rule_in_other_units_does_not_slip_in(system):

@@ -1,0 +1,142 @@
+"""Keys that are limited to named systems or that expire, and approval by a second person."""
+
+import json
+import re
+from datetime import timedelta
+from types import SimpleNamespace
+
+import pytest
+
+from store.keys import create_key
+from store.tables.base import utc_now
+from tests.dispatching import RULE, today, valley
+from tests.services import QUICK, Api, Deployment, environment
+from tests.support import run_command
+
+OURS, THEIRS = "Río Verde", "Theirs"
+TABLE = b"date,q\n2001-01-01,1\n2002-01-01,2\n2003-01-01,1\n2004-01-01,2\n2005-01-01,1\n"
+
+
+def on_dataset(dataset_id):
+    scenario = valley()
+    scenario["reservoirs"][1]["inflow"] = {"dataset": dataset_id, "column": "q", "unit": "m3/day"}
+    return scenario
+
+
+def records_of(deployment, name):
+    planner, api = deployment.as_role("planner"), deployment.api
+    ids = {"name": name, "dataset_id": planner.post("/v1/datasets", content=TABLE).json()["id"]}
+    ids["scenario_id"] = planner.add_scenario(on_dataset(ids["dataset_id"]))
+    ids["job_id"] = planner.add_job(ids["scenario_id"], **QUICK)
+    ids["rule_id"] = planner.result(ids["job_id"])["rule_id"]
+    ids["draft_id"] = planner.add_rule(ids["scenario_id"])
+    api.created(f"/v1/systems/{name}/approvals", {"rule_id": ids["rule_id"]})
+    for key, path in (("dispatch_id", f"systems/{name}"), ("trial_id", f"rules/{ids['rule_id']}")):
+        ids[key] = api.post(f"/v1/{path}/dispatch", json=today()).json()["id"]
+    return ids
+
+
+@pytest.fixture(scope="module")
+def agency(tmp_path_factory):
+    with Deployment(tmp_path_factory.mktemp("agency"), separate_approver=True) as deployment:
+        deployment.serve().require_keys()
+
+        def key(name, role, *limits):
+            with deployment.session() as session:
+                return Api(deployment.url, create_key(session, name, role, *limits))
+
+        ours, theirs = (records_of(deployment, name) for name in (OURS, THEIRS))
+        limited = key("limited", "approver", [OURS])
+        paths = deployment.api.get("/openapi.json").json()["paths"]
+        yield SimpleNamespace(
+            deployment=deployment, key=key, ours=ours, theirs=theirs, limited=limited, paths=paths
+        )
+
+
+def test_no_route_reaches_another_systems_records(agency):
+    for path, methods in agency.paths.items():
+        for method in methods if "{" in path else ():
+            reply = agency.limited.request(method, path.format(**agency.theirs))
+            assert reply.status_code == 403 and "limited to" in reply.text, (method, path)
+            if method == "get":
+                assert agency.limited.get(path.format(**agency.ours)).status_code != 403, path
+    for path in ("rules/{draft_id}", "dispatches/{trial_id}", "dispatches.csv?system={name}"):
+        replies = [
+            agency.limited.get("/v1/" + path.format(**i)) for i in (agency.ours, agency.theirs)
+        ]
+        assert [reply.status_code for reply in replies] == [200, 403]
+
+
+def test_no_listing_shows_them(agency):
+    listings = [p for p, methods in agency.paths.items() if "get" in methods and "{" not in p]
+    shown = "".join(agency.limited.get(path).text for path in listings)
+    assert [value for value in agency.theirs.values() if value in shown] == []
+    assert [value for value in agency.ours.values() if value not in shown] == []
+
+
+def test_no_body_can_name_them(agency):
+    ours, theirs, api = agency.ours, agency.theirs, agency.limited
+    for path, body in (
+        ("scenarios", on_dataset(theirs["dataset_id"])),
+        ("rules", {"scenario_id": theirs["scenario_id"], "rule": RULE}),
+        (f"scenarios/{ours['scenario_id']}/jobs", {"kind": "simulate", "rule": theirs["rule_id"]}),
+        (f"systems/{OURS}/approvals", {"rule_id": theirs["draft_id"], "replaces": 1}),
+    ):
+        escaped = re.sub(r'"0(?=[0-9a-f]{31}")', r'"\\u0030', json.dumps(body))
+        assert api.post(f"/v1/{path}", content=escaped).status_code == 403, path
+
+
+def test_a_limited_keys_drafts_belong_to_its_systems(agency):
+    other = agency.key("other", "planner", [THEIRS])
+    own = other.add_scenario(valley())
+    common = agency.deployment.as_role("planner").add_scenario(valley())
+    replies = [
+        api.get(f"/v1/scenarios/{id}") for api in (other, agency.limited) for id in (own, common)
+    ]
+    assert [reply.status_code for reply in replies] == [200, 200, 403, 200]
+
+
+def test_a_limited_control_room_uses_only_its_own_approved_rules(agency):
+    room, ours = agency.key("room", "dispatcher", [OURS]), agency.ours
+    asked = [f"systems/{OURS}", "systems/Ri\u0301o Verde", f"rules/{ours['rule_id']}"]
+    asked += [f"systems/{THEIRS}", f"rules/{ours['draft_id']}"]
+    replies = [room.post(f"/v1/{path}/dispatch", json=today()) for path in asked]
+    assert [reply.status_code for reply in replies] == [200, 200, 200, 403, 403]
+    room.created(f"/v1/dispatches/{replies[0].json()['id']}/actual", {"as_advised": True})
+
+
+def test_an_expired_key_is_told_so(agency):
+    keys = [agency.key(f"{n} day", "viewer", [], utc_now() + timedelta(n)) for n in (1, -1)]
+    valid, expired = (api.get("/v1/jobs") for api in keys)
+    assert (valid.status_code, expired.status_code, "expired at" in expired.text) == (
+        200,
+        401,
+        True,
+    )
+    assert keys[1].get("/v1/access").json()["name"] is None
+
+
+def test_the_author_of_a_rule_cannot_approve_it(agency):
+    author, scenario = agency.deployment.api, agency.ours["scenario_id"]
+    second = agency.key("second", "approver")
+    found, posted = author.run(scenario, **QUICK)["rule_id"], author.add_rule(scenario)
+    for rule_id in (found, posted):
+        reply = author.post("/v1/systems/new/approvals", json={"rule_id": rule_id})
+        assert (reply.status_code, "someone else" in reply.text) == (403, True)
+    second.created("/v1/systems/new/approvals", {"rule_id": found})
+    second.created("/v1/systems/new/approvals", {"rule_id": posted, "replaces": 1})
+    author.created("/v1/systems/new/rollback", {"replaces": 2})
+
+
+def test_the_command_makes_limited_keys_and_is_audited(agency):
+    deployment = agency.deployment
+    env = environment(data_dir=deployment.settings["data_dir"])
+    flags = ["--role", "viewer", "--system", OURS, "--system", "Verde", "--expires", "2999-01-01"]
+    made = run_command("keys", "create", "visitor", *flags, env=env)
+    assert "no system 'Verde' yet" in made.stderr
+    access = Api(deployment.url, made.stdout.strip()).get("/v1/access").json()
+    assert (access["systems"], access["expires_at"]) == ([OURS, "Verde"], "2999-01-01T00:00:00Z")
+    run_command("keys", "revoke", "visitor", env=env)
+    entries = deployment.api.get("/v1/audit?kind=key&record_id=visitor").json()["items"]
+    assert [entry["action"] for entry in entries] == ["revoked", "created"]
+    assert all("command line" in entry["created_by"] for entry in entries)
