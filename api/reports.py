@@ -35,7 +35,7 @@ def kept_file(service: Service, job_id: str, filename: str) -> Iterator[bytes] |
     with service.database.reading() as session:
         successful_job(session, job_id)
         row = attachments.look_up(session, _name(filename), job_id=job_id)
-    return row and map(zlib.decompress, attachments.blocks(service.database, row.id))
+    return map(zlib.decompress, attachments.blocks(service.database, row.id)) if row else None
 
 
 def made_file(service: Service, job_id: str, filename: str) -> Iterator[bytes]:

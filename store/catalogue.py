@@ -112,7 +112,7 @@ def _on_first_day(stored: StoredSeries, profiles: Mapping[FieldPath, Profile]) -
     scenario = parse(Scenario, stored.document)
     time = scenario.time
     timeline = timeline_between(time.start, time.start, time.step, scenario.season_months)
-    warnings = (stored.caveat.warning,) if stored.caveat else ()
+    warnings = (stored.caveat.warning,) if stored.caveat and not stored.caveat.is_verified else ()
     return replace(reassemble(scenario, profiles, timeline), warnings=warnings)
 
 

@@ -38,6 +38,11 @@ Found = dict[FieldPath, Profile]
 
 _CAUSE = "This scenario was stored by an earlier release, and this one reads its tables otherwise."
 _REMEDY = "Post the scenario again, check it, and approve a rule for the new one."
+_VERIFIED = Caveat(
+    f"{_CAUSE} The scenario keeps exactly the numbers that it had. They may hold a mistake of "
+    "the earlier reader, such as a gap mark read as a flow. Post the scenario again to find out.",
+    is_verified=True,
+)
 
 
 def store_all_series(database: Database, reader: TableReader) -> Iterator[tuple[str, str]]:
@@ -91,11 +96,11 @@ def _best_reading(
     as_uploaded = _TablesAsUploaded(database, reader)
     found = today | _read(scenario, as_uploaded)
     if system := verified(found):
-        return system, None
+        return system, _VERIFIED
     from_run = read_from_a_run(database, row, scenario, summary, found)
     found |= from_run
     if system := verified(found):
-        return system, None
+        return system, _VERIFIED
 
     # What is still unread may only have new gaps.
     found = _read(scenario, as_uploaded, fill="monthly-mean", longest_gap=None) | found
@@ -107,7 +112,7 @@ def _best_reading(
     system = reassemble(scenario, found)
     changed = [path for path in unlike_the_summary(system, summary) if path not in unread]
     findings = {
-        "Recovered from the steps of an earlier job, to 12 digits": list(from_run),
+        "Recovered from the steps of a job, to 12 digits": [p for p in paths if p in from_run],
         "Read as other numbers than were posted": changed,
         "Unreadable, and replaced by a constant mean": [p for p in unread if p in found],
         "Unreadable, and so not applied": [p for p in unread if p not in found],

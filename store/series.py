@@ -40,10 +40,11 @@ _CACHED_BLOCKS = 5  # a step of a whole year can touch several
 
 @dataclass(frozen=True)
 class Caveat:
-    """How the series of a scenario from an earlier release differ from what was posted."""
+    """Today's reader does not read an earlier release's scenario as that release did."""
 
     warning: str
     has_stand_ins: bool = False  # good enough for a dispatch, but not for a study
+    is_verified: bool = False  # the series are those that were posted all the same
 
 
 def write_series(database: Database, system: System, caveat: Caveat | None = None) -> str:
@@ -226,11 +227,11 @@ class _StoredRecord(Dated):
         return float(self._summary["highest"])
 
     @property
-    def edges(self) -> Days:  # type: ignore[override]
+    def edges(self) -> Days:
         return self._whole().edges
 
     @property
-    def daily(self) -> Floats:  # type: ignore[override]
+    def daily(self) -> Floats:
         return self._whole().daily
 
     def _whole(self) -> Dated:
