@@ -28,6 +28,8 @@ ALIASES = {
     "domain.droughts.scores": "domain.results.scores",
     "domain.droughts.training:Ensemble": "domain.droughts.training:TrainingInflows",
     "domain.engine.flows:Now": "domain.engine.flows:TimeStep",
+    "domain.engine.flows:draw": "domain.engine.drawing:draw",
+    "domain.engine.flows:draw_from_chain": "domain.engine.drawing:draw_from_chain",
     "domain.figures": "domain.results.figures",
     "domain.fixed_rules": "domain.rules.fixed_rules",
     "domain.foresight.decisions:Latitude": "domain.foresight.decisions:ReleaseChoices",

@@ -6,67 +6,115 @@ send. What that delivers falls, piecewise linearly, from the bottom knot to the 
 
 from math import log2
 
-from domain.engine.compiler import inlined
-from domain.engine.flows import (
-    Row,
-    TimeStep,
-    active_water,
-    deliver,
-    draw_from_chain,
-    link_left,
-    room,
-)
+from domain.engine.compiler import called, inlined
+from domain.engine.drawing import draw_in_turn, river_left, spare_water
+from domain.engine.flows import Row, TimeStep, active_water, deliver, link_left, release_left, room
 from domain.engine.lanes import Lanes, Mask, anywhere, everywhere, maximum, minimum, where
+from domain.engine.tables import NOWHERE, Table
 
 _FEW_MEMBERS = 12
 
 
 @inlined
 def share_out(now: TimeStep, demand: Row, need: Lanes) -> None:
-    state, links = now.state, now.layout.links
-    most = _survey_members(now, demand)
-    in_need = need > 0.0
-    searching = in_need & (most > need)
-    segment, at_low, at_high = _find_segment(now, demand, need, searching, most)
-    above_top = searching & (at_high > need)
-    along = _find_point(now, demand, need, searching & ~above_top, at_low, at_high)
-    scale = where(in_need, 1.0, 0.0)
-    if anywhere(above_top):
-        scale = where(above_top, need / at_high, scale)
-
-    for m in range(demand.members_end - demand.members_start):
-        link = links[demand.members_start + m]
-        above_target = _above_target(now, m, along)
-        released = draw_from_chain(now, link.reservoir, _within_means(now, m, above_target) * scale)
+    layout, state = now.layout, now.state
+    members = layout.members[demand.members_start : demand.members_end]
+    most = _survey(now, members)
+    if now.follows_river or demand.bottlenecks_start < demand.bottlenecks_end:
+        most = _keep_within_limits(now, demand)
+    position, along, scale = _find_releases(now, members, need, most)
+    for member in members:
+        link, r = layout.links[member.link], member.reservoir
+        above_target = _above_target(now, r, along)
+        wanted = _within_means(now, r, above_target) * scale
+        start, end = member.stands_for_start, member.stands_for_end
+        released = draw_in_turn(now, start, end, link.reservoir, wanted)
         deliver(now, link, released)
-        if now.tracing and anywhere(in_need):
+        if now.tracing:
             state.shared[link.column] += released
-            state.member_target[link.column] = state.member_water[m] - above_target
-            state.curve_position[demand.column] = where(searching, segment + along, 0.0)
+            state.member_share[member.column] += released
+            state.member_aim[member.column] = state.member_water[r] - above_target
+            state.curve_position[demand.column] = position
 
 
 @inlined
-def _survey_members(now: TimeStep, demand: Row) -> Lanes:
+def _survey(now: TimeStep, members: Table) -> Lanes:
     """Note each member's water and the most that it can send; return what all that delivers."""
     layout, state = now.layout, now.state
     delivered = everywhere(0.0)
-    for m in range(demand.members_end - demand.members_start):
-        link = layout.links[demand.members_start + m]
-        member = layout.reservoirs[link.reservoir]
-        water, space = everywhere(0.0), 0.0
-        for position in range(member.chain_start, member.chain_end):
+    for member in members:
+        water, space, r = everywhere(0.0), 0.0, member.reservoir
+        for position in range(member.stands_for_start, member.stands_for_end):
             water += active_water(now, layout.lists[position])
             space += room(now, layout.lists[position])
-        most = minimum(water, link_left(now, link))
-        state.member_water[m], state.member_most[m], state.member_room[m] = water, most, space
-        state.segment_low[m], state.segment_high[m] = water, water
-        delivered += most * link.efficiency
+        most = minimum(water, link_left(now, layout.links[member.link]))
+        state.member_water[r], state.member_most[r], state.member_room[r] = water, most, space
+        state.segment_low[r], state.segment_high[r] = water, water
+        delivered += most * member.efficiency
+    return delivered
+
+
+@called
+def _keep_within_limits(now: TimeStep, demand: Row) -> Lanes:
+    """Lower each member's most to what reserves and release limits allow, and to its part of a
+    limit that it shares with others. Return what all then deliver."""
+    layout, state = now.layout, now.state
+    members = layout.members[demand.members_start : demand.members_end]
+    if layout.has_release_limits or len(layout.refills):
+        for member in members:
+            r, source = member.reservoir, layout.links[member.link].reservoir
+            spare = everywhere(0.0)
+            for position in range(member.stands_for_start, member.stands_for_end):
+                above = layout.lists[position]
+                spare += minimum(spare_water(now, above), river_left(now, above, r))
+            spare = minimum(spare, river_left(now, r, source))
+            state.member_most[r] = minimum(state.member_most[r], spare)
+    # From the innermost on: those behind a bottleneck share it along the curve.
+    for bottleneck in layout.bottlenecks[demand.bottlenecks_start : demand.bottlenecks_end]:
+        link, r = layout.links[bottleneck.link], bottleneck.reservoir
+        behind = layout.members[bottleneck.members_start : bottleneck.members_end]
+        passes = (link_left(now, link) if r == NOWHERE else release_left(now, r)) * link.efficiency
+        most = _most_delivered(now, behind)
+        binds = most > passes
+        if not anywhere(binds):
+            continue
+        _, along, scale = _find_releases(now, behind, where(binds, passes, 0.0), most)
+        for member in behind:
+            m = member.reservoir
+            part = _within_means(now, m, _above_target(now, m, along)) * scale
+            state.member_most[m] = where(binds, part, state.member_most[m])
+            state.segment_low[m] = state.segment_high[m] = state.member_water[m]
+    return _most_delivered(now, members)
+
+
+@inlined
+def _most_delivered(now: TimeStep, members: Table) -> Lanes:
+    delivered = everywhere(0.0)
+    for member in members:
+        delivered += now.state.member_most[member.reservoir] * member.efficiency
     return delivered
 
 
 @inlined
+def _find_releases(
+    now: TimeStep, members: Table, need: Lanes, most: Lanes
+) -> tuple[Lanes, Lanes, Lanes]:
+    """Where on the curve the need is met, how far along its segment that is, and a factor for the
+    releases there: 0 with no need, and below 1 if even the top knot delivers too much."""
+    in_need = need > 0.0
+    searching = in_need & (most > need)
+    segment, at_low, at_high = _find_segment(now, members, need, searching, most)
+    above_top = searching & (at_high > need)
+    along = _find_point(now, members, need, searching & ~above_top, at_low, at_high)
+    scale = where(in_need, 1.0, 0.0)
+    if anywhere(above_top):
+        scale = where(above_top, need / at_high, scale)
+    return where(searching, segment + along, 0.0), along, scale
+
+
+@inlined
 def _find_segment(
-    now: TimeStep, demand: Row, need: Lanes, searching: Mask, most: Lanes
+    now: TimeStep, members: Table, need: Lanes, searching: Mask, most: Lanes
 ) -> tuple[Lanes, Lanes, Lanes]:
     """Climb to the first knot that delivers no more than the need, or else to the top one.
 
@@ -80,13 +128,13 @@ def _find_segment(
             break
         first_slot = (now.forcing.season[now.step] * now.knots + knot) * now.slots
         delivered = everywhere(0.0)
-        for m in range(demand.members_end - demand.members_start):
-            link = now.layout.links[demand.members_start + m]
-            target = state.curves[first_slot + link.slot] * state.member_room[m]
-            above_target = state.member_water[m] - target
-            state.segment_low[m] = where(searching, state.segment_high[m], state.segment_low[m])
-            state.segment_high[m] = where(searching, above_target, state.segment_high[m])
-            delivered += _within_means(now, m, above_target) * link.efficiency
+        for member in members:
+            r = member.reservoir
+            target = state.curves[first_slot + member.slot] * state.member_room[r]
+            above_target = state.member_water[r] - target
+            state.segment_low[r] = where(searching, state.segment_high[r], state.segment_low[r])
+            state.segment_high[r] = where(searching, above_target, state.segment_high[r])
+            delivered += _within_means(now, r, above_target) * member.efficiency
         segment = where(searching, knot - 1.0, segment)
         at_low = where(searching, at_high, at_low)
         at_high = where(searching, delivered, at_high)
@@ -96,7 +144,7 @@ def _find_segment(
 
 @inlined
 def _find_point(
-    now: TimeStep, demand: Row, need: Lanes, inside: Mask, at_low: Lanes, at_high: Lanes
+    now: TimeStep, members: Table, need: Lanes, inside: Mask, at_low: Lanes, at_high: Lanes
 ) -> Lanes:
     """How far along the segment, from 0 to 1, the releases deliver the need; 1 if not `inside`.
 
@@ -107,17 +155,16 @@ def _find_point(
     low, high = everywhere(0.0), everywhere(1.0)
     if not anywhere(inside):
         return high
-    members = demand.members_end - demand.members_start
     # Many members make many bends, and each try costs a pass over them all. Halving the bounds
     # a few times first rules most bends out.
-    halvings = 0 if members <= _FEW_MEMBERS else int(log2(members)) + 2
-    for bend in range(-halvings, 2 * members):
+    halvings = 0 if len(members) <= _FEW_MEMBERS else int(log2(len(members))) + 2
+    for bend in range(-halvings, 2 * len(members)):
         if bend < 0:
             along, between = (low + high) * 0.5, inside
         else:
-            m = bend >> 1
-            bound = state.member_most[m] if bend & 1 else everywhere(0.0)
-            start, end = state.segment_low[m], state.segment_high[m]
+            r = members[bend >> 1].reservoir
+            bound = state.member_most[r] if bend & 1 else everywhere(0.0)
+            start, end = state.segment_low[r], state.segment_high[r]
             crosses = inside & (start > bound) & (end < bound)
             if not anywhere(crosses):
                 continue
@@ -125,7 +172,7 @@ def _find_point(
             between = crosses & (along > low) & (along < high)
             if not anywhere(between):
                 continue
-        delivered = _delivered_at(now, demand, along)
+        delivered = _delivered_at(now, members, along)
         too_much, too_little = between & (delivered > need), between & (delivered <= need)
         low, at_low = where(too_much, along, low), where(too_much, delivered, at_low)
         high, at_high = where(too_little, along, high), where(too_little, delivered, at_high)
@@ -133,20 +180,20 @@ def _find_point(
 
 
 @inlined
-def _delivered_at(now: TimeStep, demand: Row, along: Lanes) -> Lanes:
+def _delivered_at(now: TimeStep, members: Table, along: Lanes) -> Lanes:
     delivered = everywhere(0.0)
-    for m in range(demand.members_end - demand.members_start):
-        efficiency = now.layout.links[demand.members_start + m].efficiency
-        delivered += _within_means(now, m, _above_target(now, m, along)) * efficiency
+    for member in members:
+        r = member.reservoir
+        delivered += _within_means(now, r, _above_target(now, r, along)) * member.efficiency
     return delivered
 
 
 @inlined
-def _above_target(now: TimeStep, m: int, along: Lanes) -> Lanes:
-    low = now.state.segment_low[m]
-    return low + (now.state.segment_high[m] - low) * along
+def _above_target(now: TimeStep, r: int, along: Lanes) -> Lanes:
+    low = now.state.segment_low[r]
+    return low + (now.state.segment_high[r] - low) * along
 
 
 @inlined
-def _within_means(now: TimeStep, m: int, release: Lanes) -> Lanes:
-    return minimum(maximum(release, 0.0), now.state.member_most[m])
+def _within_means(now: TimeStep, r: int, release: Lanes) -> Lanes:
+    return minimum(maximum(release, 0.0), now.state.member_most[r])

@@ -1,12 +1,15 @@
 """How the kernel's functions are compiled."""
 
 from collections.abc import Callable
+from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 from numba.core.compiler_lock import global_compiler_lock
 
-from domain.engine import lowering  # noqa: F401 (teaches Numba the lane types)
+from domain.engine import lowering, references  # noqa: F401 (they teach Numba our types)
 from domain.engine.cache import kernel_folder, needs_compiling
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -15,10 +18,52 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
+class _Part(JITCodeLibrary):  # type: ignore[misc]
+    """Code that is only ever linked into the entry point.
+
+    Numba would optimise each part and make machine code of it, along with all that it calls. That
+    takes several times as long as doing so once for the whole.
+    """
+
+    codegen = SimpleNamespace(set_env=lambda name, environment: None)
+
+    def add_ir_module(self, module: Any) -> None:
+        for function in module.functions:
+            if function.blocks and "alwaysinline" not in function.attributes:
+                function.attributes.add("noinline")
+        super().add_ir_module(module)
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        self._ensure_finalized()
+        return 0
+
+
+class _PartCompiler(Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _Part(self.state.targetctx.codegen(), function.__name__)
+        return super().compile_extra(function)
+
+
+_PART = {"no_cpython_wrapper": True, "pipeline_class": _PartCompiler, **_OPTIONS}
+
+
 def inlined(function: Function) -> Function:
     """A part of the kernel. Inlining keeps lanes in registers across calls."""
-    compile_ = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
-    return cast(Function, compile_(function))
+    return cast(Function, numba.njit(forceinline=True, **_PART)(function))
+
+
+def called(function: Function) -> Function:
+    """A part that few scenarios or steps need. It stays out of the way of the others."""
+    return cast(Function, numba.njit(**_PART)(function))
 
 
 def entry_point(function: Function) -> Function:

@@ -1,16 +1,14 @@
-"""Kernel: each demand's target, from its hedging chart."""
+"""Kernel: each demand's target, from its hedging chart or the stages in force."""
 
 from domain.engine.compiler import inlined
 from domain.engine.flows import TimeStep, active_water, room
 from domain.engine.lanes import everywhere, maximum, where
-
-# A reach this close to the upper line counts as on it, so that rounding never cuts a full one.
-ON_THE_LINE = 1e-9
+from domain.engine.stages import ON_THE_LINE
 
 
 @inlined
 def set_targets(now: TimeStep) -> None:
-    """Must run while `storage` is still that at the start of the step."""
+    """Must run after `set_stages`, while `storage` is still that at the start of the step."""
     layout, state = now.layout, now.state
     _measure_reaches(now)
     first_chart = now.forcing.season[now.step] * len(layout.demands)
@@ -23,6 +21,10 @@ def set_targets(now: TimeStep) -> None:
             state.fullness[d] = fullness
         if demand.max_cut == 0.0:
             state.target[d] = amount
+            continue
+        if demand.is_planned:
+            cut = maximum((1.0 - state.allowance[d]) * demand.max_cut, state.declared_cut[d])
+            state.target[d] = amount - amount * cut
             continue
         chart = first_chart + d
         lower, upper = state.charts[2 * chart], state.charts[2 * chart + 1]

@@ -3,20 +3,19 @@
 from domain.arrays import Floats
 from domain.engine.compiler import entry_point, inlined
 from domain.engine.flows import TimeStep
+from domain.engine.forcing import Forcing
 from domain.engine.hedging import set_targets
-from domain.engine.lanes import WIDTH, Rows, get_lane, maximum, set_lane, where
-from domain.engine.layout import Forcing, Layout
+from domain.engine.lanes import WIDTH, Rows, get_lane, set_lane, where
+from domain.engine.limits import note_limits_reached
 from domain.engine.losses import take_inflow_and_losses
+from domain.engine.references import in_place
+from domain.engine.reserves import refill_reserves
+from domain.engine.scoring import score_shortage
 from domain.engine.serving import serve_demands
-from domain.engine.state import (
-    EXCESS_CUT,
-    EXCESS_PRICE,
-    SHORTAGE_INDEX,
-    SQUARE_PRICE,
-    Candidates,
-    State,
-)
-from domain.engine.surplus import place_surplus
+from domain.engine.stages import set_stages
+from domain.engine.state import Candidates, State
+from domain.engine.surplus import place_surplus, return_late
+from domain.engine.tables import Layout
 
 
 @entry_point
@@ -33,44 +32,73 @@ def run(
     first_step, end_step = steps
     knots, slots = curve_shape
     tracing = len(trace) > 0
+    follows_river = (
+        tracing or layout.has_release_limits or layout.counts_passing or len(layout.refills) > 0
+    )
+    tables, series, rows = in_place(layout), in_place(forcing), in_place(state)
     for first in range(0, len(candidates.terms), WIDTH):
-        _load_block(candidates, first, state)
+        _load_block(candidates, first, rows)
         for step in range(first_step, end_step):
-            if step == first_step or forcing.restart[step]:
-                for r in range(len(layout.reservoirs)):
-                    state.storage[r] = state.initial_storage[r]
-            now = TimeStep(layout, forcing, state, step, knots, slots, tracing)
-            set_targets(now)
-            take_inflow_and_losses(now)
-            serve_demands(now)
-            place_surplus(now)
-            _score_shortage(now)
+            now = TimeStep(tables, series, rows, step, knots, slots, tracing, follows_river)
+            if step == first_step or series.restart[step]:
+                _begin(now)
+            elif len(tables.licences):
+                _renew_licences(now)
+            _run_step(now)
             if tracing:
                 for row in range(trace.shape[1]):
                     trace[step - first_step, row] = get_lane(state.storage, row, 0)
         _unload(state.storage, candidates.end_storage, first)
         _unload(state.terms, candidates.terms, first)
+        _unload(state.failures, candidates.failures, first)
 
 
 @inlined
-def _score_shortage(now: TimeStep) -> None:
-    terms = now.state.terms
-    index, excess = terms[SHORTAGE_INDEX], terms[EXCESS_CUT]
-    for position in range(len(now.layout.demands)):
-        demand = now.layout.demands[position]
-        amount = now.forcing.amount[now.step, demand.column]
-        if amount > 1e-300:  # below this the reciprocal overflows
-            weight = demand.weight * now.forcing.days[now.step]
-            cut = (amount - now.state.supply[demand.column]) * (1.0 / amount)
-            index += cut * cut * (SQUARE_PRICE * weight)
-            excess += maximum(cut - demand.max_cut, 0.0) * (EXCESS_PRICE * weight)
-    terms[SHORTAGE_INDEX], terms[EXCESS_CUT] = index, excess
+def _run_step(now: TimeStep) -> None:
+    layout, state = now.layout, now.state
+    set_stages(now)
+    set_targets(now)
+    take_inflow_and_losses(now)
+    serve_demands(now)
+    if len(layout.late_returns):
+        return_late(now, True)
+    if len(layout.refills):
+        refill_reserves(now)
+    place_surplus(now)
+    score_shortage(now)
+    if now.tracing:
+        note_limits_reached(now)
+    for licence in layout.licences:
+        state.licence_used[licence.column] += state.sent[licence.column]
+
+
+@inlined
+def _begin(now: TimeStep) -> None:
+    layout, state = now.layout, now.state
+    for r in range(len(layout.reservoirs)):
+        state.storage[r] = state.initial_storage[r]
+    for p in range(len(layout.plans)):
+        state.stage[p], state.stage_days[p] = layout.plans[p].stage, layout.plans[p].stage_days
+    for licence in layout.licences:
+        state.licence_used[licence.column] = licence.used
+    for d in range(len(layout.demands)):
+        state.deepest_cut[d] = 0.0
+
+
+@inlined
+def _renew_licences(now: TimeStep) -> None:
+    """A step belongs to the licence year of its first day."""
+    before, month = now.forcing.month[now.step - 1], now.forcing.month[now.step]
+    for licence in now.layout.licences:
+        if (month - licence.month) // 12 != (before - licence.month) // 12:
+            now.state.licence_used[licence.column] = 0.0
 
 
 @inlined
 def _load_block(candidates: Candidates, first: int, state: State) -> None:
     _load(candidates.curves, first, state.curves)
     _load(candidates.charts, first, state.charts)
+    _load(candidates.lines, first, state.lines)
     _load(candidates.allowance, first, state.allowance)
     _load(candidates.initial_storage, first, state.initial_storage)
     for chart in range(candidates.charts.shape[1] // 2):
@@ -78,6 +106,8 @@ def _load_block(candidates: Candidates, first: int, state: State) -> None:
         state.chart_slopes[chart] = where(band > 1e-300, 1.0 / band, 0.0)
     for term in range(candidates.terms.shape[1]):
         state.terms[term] = 0.0
+    for level in range(candidates.failures.shape[1]):
+        state.failures[level] = 0.0
 
 
 @inlined

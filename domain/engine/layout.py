@@ -1,171 +1,142 @@
 """A system as the flat tables that the kernel walks."""
 
-from collections.abc import Iterable, Sequence
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from domain.arrays import Flags, Floats, Ints
+from domain.arrays import Json
+from domain.engine import tables
+from domain.engine.demand_layout import DemandRows
+from domain.engine.forcing import Forcing, forcing_of, plain
+from domain.engine.tables import NOWHERE, Layout, Span, Table, append, table
 from domain.inputs.units import DAYS_A_YEAR, unit_of
 from domain.model.network import Network
+from domain.model.service import TOLERANCE, levels_of_service
 from domain.model.system import System
 
-NOWHERE = -1
-
-# A NumPy record array: the kernel reads a row's fields as attributes.
-Table = Any
-
-
-def _row_type(numbers: str, indices: str, spans: str = "") -> np.dtype[np.void]:
-    """A span `x` is the fields `x_start` and `x_end`, which bound a run of another table."""
-    bounds = [f"{span}_{end}" for span in spans.split() for end in ("start", "end")]
-    fields = [(name, "f8") for name in numbers.split()]
-    return np.dtype(fields + [(name, "i8") for name in indices.split() + bounds], align=True)
-
-
-_RESERVOIR = _row_type(
-    "dead_storage seepage",  # a day
-    "downstream",
-    # Of `surface`: its segments. Of `lists`: its chain in drawing order, the transfers that end
-    # in that chain, its feeders, the links that it is the source of, the transfers from it, and
-    # all that it can feed, the lowest first.
-    "surface chain intakes feeders outlets transfers below",
-)
-_SEGMENT = _row_type("storage area slope", "")  # areas in volume units for each metre of depth
-_TRANSFER = _row_type("efficiency gross", "origin to")  # gross is sent for each unit to arrive
-_LINK = _row_type("efficiency gross", "column demand reservoir returns_to slot")
-_DEMAND = _row_type("max_cut weight", "column reach", "members links")  # spans of `links`
-_REACH = _row_type("", "hedged", "reservoirs")  # a span of `lists`
-
-
-class Layout(NamedTuple):
-    reservoirs: Table
-    surface: Table
-    transfers: Table
-    links: Table  # each demand's members first, then its other sources
-    demands: Table  # in serving order
-    reaches: Table
-    surplus_order: Ints
-    lists: Ints
-
-
-class Forcing(NamedTuple):
-    """What each step brings, the same for all candidates."""
-
-    days: Floats
-    season: Ints
-    restart: Flags
-    inflow: Floats
-    limit: Floats
-    depth: Floats
-    amount: Floats
-    link_capacity: Floats
-    transfer_capacity: Floats
-
-
-def forcing_of(system: System) -> Forcing:
-    timeline = system.timeline
-    volumes = (plain(getattr(system, name)) for name in Forcing._fields[3:])
-    days, season = plain(timeline.days), plain(timeline.season, np.int64)
-    return Forcing(days, season, plain(timeline.restart, np.bool_), *volumes)
-
-
-def plain(array: Any, dtype: Any = np.float64) -> Any:
-    """The one kind of array that the kernel is compiled for."""
-    array = np.ascontiguousarray(array, dtype)
-    return array if array.flags.behaved else array.copy()
+__all__ = ["NOWHERE", "Forcing", "Layout", "Table", "forcing_of", "layout_of", "plain"]
 
 
 def layout_of(system: System) -> Layout:
-    network = system.network
+    scenario, network = system.scenario, system.network
     lists: list[int] = []
-    links, demands, reaches = _links_and_demands(system, lists)
-    surface: list[tuple[float, float, float]] = []
-    reservoirs = []
-    for r, reservoir in enumerate(system.scenario.reservoirs):
-        below = network.downstream[r]
-        spans = [_append(surface, _segments(system, r))]
-        spans += [_append(lists, items) for items in _neighbours(network, links, r)]
-        reservoirs.append(
-            (
-                reservoir.dead_storage,
-                reservoir.seepage / DAYS_A_YEAR,
-                NOWHERE if below is None else below,
-                *(bound for span in spans for bound in span),
-            )
-        )
-    transfers = [(1 - t.loss, 1 / (1 - t.loss), t.origin, t.to) for t in network.transfers]
+    surface: list[Json] = []
+    rows = DemandRows(system, lists)
+    reservoirs = [
+        _reservoir(system, r, rows, lists) | {"surface": append(surface, _segments(system, r))}
+        for r in range(len(scenario.reservoirs))
+    ]
+    transfers = [
+        {"efficiency": 1 - t.loss, "gross": 1 / (1 - t.loss), "origin": t.origin, "to": t.to}
+        for t in network.transfers
+    ]
+    levels = [
+        {"cut": level.cut + TOLERANCE, "demand": level.demand, "by_year": level.by == "year"}
+        for level in (levels_of_service(scenario) if scenario.states_levels else [])
+    ]
+    givers: list[Json] = []
+    refills = [
+        {"reservoir": r, "givers": append(givers, _givers(network, r))}
+        for r in network.surplus_order
+        if scenario.reservoirs[r].reserve
+    ]
+    plans = _plans(system, lists)
     return Layout(
-        np.array(reservoirs, _RESERVOIR),
-        np.array(surface, _SEGMENT),
-        np.array(transfers, _TRANSFER),
-        links,
-        demands,
-        reaches,
-        np.array(network.surplus_order, np.int64),
-        np.array(lists, np.int64),
+        reservoirs=table(reservoirs, tables.RESERVOIR),
+        surface=table(surface, tables.SEGMENT),
+        transfers=table(transfers, tables.TRANSFER),
+        surplus_order=np.array(network.surplus_order, np.int64),
+        lists=np.array(lists, np.int64),
+        refills=table(refills, tables.REFILL),
+        givers=table(givers, tables.GIVER),
+        levels=table(levels, tables.LEVEL),
+        has_levels_by_step=not all(level["by_year"] for level in levels),
+        has_release_limits=any(reservoir.max_release for reservoir in scenario.reservoirs),
+        has_return_flows=any(demand.returns for demand in scenario.demands),
+        **rows.tables(),
+        **plans,
     )
 
 
-def _append(table: list[Any], items: Iterable[Any]) -> tuple[int, int]:
-    start = len(table)
-    table.extend(items)
-    return start, len(table)
+def _reservoir(system: System, r: int, rows: DemandRows, lists: list[int]) -> Json:
+    network, reservoir = system.network, system.scenario.reservoirs[r]
+    below, chain = network.downstream[r], set(network.chains[r])
+    transfers = list(enumerate(network.transfers))
+    is_drawn_on = r in rows.outlets or reservoir.reserve or any(t.origin == r for _, t in transfers)
+    neighbours = {
+        "chain": network.chains[r],
+        "open_river": network.rivers.open_river(r),
+        "intakes": [k for k, transfer in transfers if transfer.to in chain],
+        "feeders": sorted(network.feeders[r]),
+        "outlets": rows.outlets.get(r, []),
+        "transfers": [k for k, transfer in transfers if transfer.origin == r],
+        "below": [x for x in reversed(network.surplus_order) if r in network.feeders[x]],
+    }
+    return {
+        "dead_storage": reservoir.dead_storage,
+        "capacity": reservoir.capacity,
+        "seepage": reservoir.seepage / DAYS_A_YEAR,
+        "downstream": NOWHERE if below is None else below,
+        "has_release_limit": reservoir.max_release is not None,
+        "members": rows.add_balanced(r) if is_drawn_on else (0, 0),
+        **{name: append(lists, items) for name, items in neighbours.items()},
+    }
 
 
-def _neighbours(network: Network, links: Table, r: int) -> list[Sequence[int]]:
-    chain = set(network.chains[r])
-    return [
-        network.chains[r],
-        [k for k, transfer in enumerate(network.transfers) if transfer.to in chain],
-        sorted(network.feeders[r]),
-        np.flatnonzero(links["reservoir"] == r).tolist(),
-        [k for k, transfer in enumerate(network.transfers) if transfer.origin == r],
-        [other for other in reversed(network.surplus_order) if r in network.feeders[other]],
-    ]
+def _givers(network: Network, receiver: int) -> list[Json]:
+    best = {receiver: 1.0}
+    for r in reversed(network.surplus_order):
+        if r != receiver and r in network.feeders[receiver]:
+            ways = [(t.to, 1 - t.loss) for t in network.transfers if t.origin == r]
+            best[r] = max(
+                best.get(to, 0.0) * arrives
+                for to, arrives in [*ways, (network.downstream[r], 1.0)]
+                if to is not None
+            )
+    return [{"reservoir": r, "efficiency": best[r]} for r in best if r != receiver]
 
 
-def _segments(system: System, r: int) -> list[tuple[float, float, float]]:
+def _segments(system: System, r: int) -> list[Json]:
     evaporation = system.scenario.reservoirs[r].evaporation
     if evaporation is None:
         return []
     surface = evaporation.surface
     size = unit_of(surface.unit).size / unit_of(system.scenario.volume_unit).size
     points = [(s, area * size) for s, area in zip(surface.storage, surface.area, strict=True)]
-    sloped = [(s, a, (next_a - a) / (next_s - s)) for (s, a), (next_s, next_a) in pairwise(points)]
-    return [*sloped, (*points[-1], 0.0)]
+    slopes = [(next_a - a) / (next_s - s) for (s, a), (next_s, next_a) in pairwise(points)]
+    return [
+        {"storage": storage, "area": area, "slope": slope}
+        for (storage, area), slope in zip(points, [*slopes, 0.0], strict=True)
+    ]
 
 
-def _links_and_demands(system: System, lists: list[int]) -> tuple[Table, Table, Table]:
-    network = system.network
-    slots = {
-        (demand, member): slot.start + place
-        for group, slot in zip(network.groups, network.member_slots, strict=True)
-        for demand in group.demands
-        for place, member in enumerate(group.members)
-    }
-    rows: list[list[tuple[float, ...]]] = [[] for _ in network.members]
-    for column, link in enumerate(network.links):
-        below = network.downstream[link.reservoir]
-        is_release = system.scenario.demands[link.demand].sector == "environmental"
-        returns_to = below if is_release and below is not None else NOWHERE
-        slot = slots.get((link.demand, link.reservoir), NOWHERE)
-        efficiency = 1 - link.loss
-        row = (efficiency, 1 / efficiency, column, link.demand, link.reservoir, returns_to, slot)
-        rows[link.demand].append(row)
-
-    reaches = list(dict.fromkeys(network.reaches))
-    hedged = {reach for reach, cut in zip(network.reaches, system.max_cut, strict=True) if cut > 0}
-    weights = system.demand_share / system.timeline.days.sum()
-    links: list[tuple[float, ...]] = []
-    demands = []
-    for d in network.serving_order:
-        members = network.members[d]
-        start, end = _append(links, sorted(rows[d], key=lambda row: row[4] not in members))
-        reach = reaches.index(network.reaches[d])
-        demands.append(
-            (system.max_cut[d], weights[d], d, reach, start, start + len(members), start, end)
+def _plans(system: System, lists: list[int]) -> dict[str, Any]:
+    scenario, carried = system.scenario, system.carryover
+    stages: list[str] = []
+    cuts: list[float] = []
+    plan_cuts: list[Json] = []
+    plans = []
+    for p, plan in enumerate(scenario.drought_plans):
+        named = []
+        for name in plan.demand_ids:
+            by_stage = (cut for stage in plan.stages for cut in stage.monthly_cuts(name))
+            span: Span = append(cuts, by_stage)
+            named.append({"demand": scenario.demand_ids.index(name), "first": span[0]})
+        plans.append(
+            {
+                "per_capacity": 1 / system.plan_capacity[p],
+                "margin": plan.margin,
+                "hold_days": plan.hold_days,
+                "stage": carried.stage[p] if carried.stage else 0,
+                "stage_days": carried.stage_days[p] if carried.stage_days else 0,
+                "reservoirs": append(lists, system.network.plan_reservoirs[p]),
+                "stages": append(stages, plan.stage_ids),
+                "cuts": append(plan_cuts, named),
+            }
         )
-    reach_rows = [(reach in hedged, *_append(lists, sorted(reach))) for reach in reaches]
-    return np.array(links, _LINK), np.array(demands, _DEMAND), np.array(reach_rows, _REACH)
+    return {
+        "plans": table(plans, tables.PLAN),
+        "plan_cuts": table(plan_cuts, tables.PLAN_CUT),
+        "cuts": np.array(cuts, np.float64),
+    }

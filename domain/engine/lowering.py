@@ -80,6 +80,18 @@ def _define(
             lower_builtin(function, *variant)(lower)
 
 
+def apart_from_lanes(access: Any) -> Any:
+    """Tell LLVM that this load or store is of a table, so that no store of lanes can affect it."""
+    return _tagged(access, "table")
+
+
+def _tagged(access: Any, memory: str) -> Any:
+    module, offset = access.module, ir.IntType(64)(0)
+    kind = module.add_metadata([memory, module.add_metadata(["kernel"]), offset])
+    access.set_metadata("tbaa", module.add_metadata([kind, kind, offset]))
+    return access
+
+
 def _spread(builder: Any, number: Any) -> Any:
     index = ir.IntType(32)
     single = builder.insert_element(_VECTOR(ir.Undefined), number, index(0))
@@ -136,12 +148,14 @@ def _register() -> None:
     _define(lanes.anywhere, types.boolean, (MASK,), _any_bit)
 
     row, cell = (ROWS, _INDEX), (ROWS, _INDEX, _INDEX)
-    _define(operator.getitem, LANES, row, lambda b, *at: b.load(_row(b, *at), align=8))
+    _define(
+        operator.getitem, LANES, row, lambda b, *at: _tagged(b.load(_row(b, *at), align=8), "lanes")
+    )
     _define(
         operator.setitem,
         types.none,
         (*row, LANES),
-        lambda b, rows, n, value: b.store(value, _row(b, rows, n), align=8),
+        lambda b, rows, n, value: _tagged(b.store(value, _row(b, rows, n), align=8), "lanes"),
     )
     _define(lanes.get_lane, _FLOAT, cell, lambda b, *at: b.load(_cell(b, *at)))
     _define(

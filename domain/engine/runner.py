@@ -4,22 +4,32 @@ import os
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from functools import cached_property, partial
 from types import TracebackType
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from domain.arrays import Floats
+from domain.engine.forcing import Forcing, forcing_of, plain
 from domain.engine.lanes import WIDTH
-from domain.engine.layout import forcing_of, layout_of, plain
-from domain.engine.state import SPILL, Candidates, State, new_state, recorded_sizes
+from domain.engine.layout import layout_of
+from domain.engine.state import (
+    EXCESS_CUT,
+    SPILL,
+    Candidates,
+    State,
+    failure_count,
+    new_state,
+    recorded_sizes,
+)
 from domain.engine.trace import Trace
 from domain.model.assembly import build_system
+from domain.model.service import level_totals
 from domain.model.system import System
 from domain.progress import Pulse
 from domain.rules.fixed_rules import proportional
-from domain.rules.policy import Policies, policy_of
+from domain.rules.policy import NO_LINE, Policies, policy_of
 
 # Cells (steps × parts of the network × candidates) in one call of the kernel: a tenth of a second
 # or so, after which a cancelled job can stop.
@@ -33,6 +43,16 @@ def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+class Scores(NamedTuple):
+    """What a search ranks candidates by, a row for each."""
+
+    terms: Floats  # as in `Engine.terms`
+    # The share of years or steps that keep to each of `levels_of_service`. With no level stated it
+    # has no columns.
+    achieved: Floats
+    guarded_excess: Floats  # J's second term, over the demands that have not accepted deeper cuts
+
+
 class Engine:
     """Runs policies on one system. Any number of threads may call it at once.
 
@@ -43,6 +63,9 @@ class Engine:
         self.system = system
         self.threads = threads or available_cores()
         self._layout, self._forcing = layout_of(system), forcing_of(system)
+        self._forcing_by_dates: dict[tuple[str, ...], Forcing] = {}
+        self._stages = sum(len(plan.stages) for plan in system.scenario.drought_plans)
+        self._failures = failure_count(system)
         self._spill_cost = system.scenario.spill_weight * system.spill_price
         self._pool = ThreadPoolExecutor(self.threads) if self.threads > 1 else None
         self._elements = system.element_count
@@ -70,6 +93,19 @@ class Engine:
         """
         return self._run_all(policies, (0, len(self.system.timeline)), pulse, alone=alone).terms
 
+    def scores(
+        self, policies: Policies, pulse: Pulse | None = None, *, alone: bool = True
+    ) -> Scores:
+        """As `terms`, with how well each candidate keeps the levels of service."""
+        done = self._run_all(policies, (0, len(self.system.timeline)), pulse, alone=alone)
+        if not self._failures:
+            return Scores(done.terms, done.failures, done.terms[:, EXCESS_CUT])
+        return Scores(done.terms, 1 - done.failures[:, :-1] / self._totals, done.failures[:, -1])
+
+    @cached_property
+    def _totals(self) -> Floats:
+        return np.maximum(level_totals(self.system), 1.0)
+
     def advance(
         self, step: int, policies: Policies, storage: Floats, allowance: Floats | None = None
     ) -> tuple[Floats, Floats]:
@@ -87,11 +123,12 @@ class Engine:
         steps = len(system.timeline)
         rows = np.empty((steps, sum(sizes.values())))
         candidates = self._candidates(policy.pick([0]), None, allowance)
-        self._run(candidates, (0, steps), policy.curves.shape[2:], rows)
+        self._run(candidates, (0, steps), policy, rows)
         columns = np.split(rows, np.cumsum(list(sizes.values()))[:-1], axis=1)
         flows = dict(zip(sizes, columns, strict=True))
         start_storage = np.roll(flows["storage"], 1, axis=0)
         start_storage[system.timeline.restart] = system.initial_storage
+        _add_up_aims(system, flows)
         index, excess, spill = candidates.terms[0].tolist()
         return Trace(
             start_storage=start_storage,
@@ -119,7 +156,7 @@ class Engine:
 
         def run_from(first: int) -> None:
             part = (t if len(t) == 1 else t[first : first + share] for t in candidates)
-            self._run(Candidates(*part), steps, policies.curves.shape[2:], _NO_TRACE)
+            self._run(Candidates(*part), steps, policies, _NO_TRACE)
 
         calls: list[Callable[[], None]] = []
         for turn, first in enumerate(range(0, len(candidates.terms), share)):
@@ -146,23 +183,42 @@ class Engine:
             policies.charts,
             np.ones((1, demands)) if allowance is None else allowance,
             system.initial_storage[None] if storage is None else storage,
+            self._lines(policies),
         ]
         knots, count = policies.curves.shape[2], max(map(len, tables))
         shapes = [(seasons, knots, slots), (seasons, demands, 2), (demands,), (reservoirs,)]
+        shapes.append((self._stages, len(policies.line_dates)))
         for table, shape in zip(tables, shapes, strict=True):
             if table.shape not in ((1, *shape), (count, *shape)):
                 raise ValueError(f"expected {count} candidates of {shape}, not {table.shape}")
-        flat = (plain(table.reshape(len(table), table.size // len(table))) for table in tables)
-        return Candidates._make([*flat, np.empty((count, reservoirs)), np.empty((count, 3))])
+        *flat, lines = (plain(t.reshape(len(t), t.size // len(t))) for t in tables)
+        outputs = [np.empty((count, reservoirs)), np.empty((count, 3))]
+        return Candidates._make([*flat, *outputs, lines, np.empty((count, self._failures))])
+
+    def _lines(self, policies: Policies) -> Floats:
+        if policies.lines is None:
+            return np.full((1, self._stages, len(policies.line_dates)), NO_LINE)
+        return policies.lines
 
     def _run(
-        self, candidates: Candidates, steps: tuple[int, int], curve: tuple[int, ...], trace: Floats
+        self, candidates: Candidates, steps: tuple[int, int], policies: Policies, trace: Floats
     ) -> None:
         if not 0 <= steps[0] < steps[1] <= len(self.system.timeline):
             raise IndexError(f"steps {steps} lie outside the timeline")
-        state = self._state(candidates.curves.shape[1])
-        span, shape = (int(steps[0]), int(steps[1])), (curve[0], curve[1])
-        arguments = (self._layout, self._forcing, state, candidates, span, shape, trace)
+        state = self._state(candidates.curves.shape[1], candidates.lines.shape[1])
+        span, shape = (int(steps[0]), int(steps[1])), policies.curves.shape[2:]
+        dates = policies.line_dates
+        if dates not in self._forcing_by_dates:
+            self._forcing_by_dates[dates] = self._forcing.for_lines(dates)
+        arguments = (
+            self._layout,
+            self._forcing_by_dates[dates],
+            state,
+            candidates,
+            span,
+            shape,
+            trace,
+        )
         if self._kernel is None:
             from domain.engine.compiler import machine_code
             from domain.engine.kernel import run
@@ -170,12 +226,23 @@ class Engine:
             self._kernel = machine_code(run, arguments)
         self._kernel(*arguments)
 
-    def _state(self, curve_values: int) -> State:
-        if getattr(self._local, "curve_values", -1) < curve_values:
-            self._local.state = new_state(self.system, curve_values)
-            self._local.curve_values = curve_values
+    def _state(self, curve_values: int, line_values: int) -> State:
+        curves, lines = vars(self._local).get("sizes", (-1, -1))
+        if curves < curve_values or lines < line_values:
+            self._local.sizes = max(curves, curve_values), max(lines, line_values)
+            self._local.state = new_state(self.system, *self._local.sizes)
         state: State = self._local.state
         return state
+
+
+def _add_up_aims(system: System, flows: dict[str, Floats]) -> None:
+    network, aims = system.network, flows["member_aim"]
+    for d, members in enumerate(network.members):
+        if len(members) == 1:
+            aims[:, network.member_columns[d, members[0]]] = np.nan
+    for n, link in enumerate(network.links):
+        columns = [network.member_columns[link.demand, member] for member in link.members]
+        flows["member_target"][:, n] = aims[:, columns].sum(axis=1) if columns else np.nan
 
 
 def warm_up() -> None:

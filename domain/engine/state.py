@@ -6,11 +6,14 @@ import numpy as np
 
 from domain.arrays import Floats, Ints
 from domain.engine.lanes import Rows, aligned_rows
+from domain.model.service import levels_of_service
 from domain.model.system import System
+
+_UNUSED = Rows(aligned_rows(0))
 
 
 class State(NamedTuple):
-    # What a trace records, lying first and together in memory. See `Trace` for their meaning.
+    # What a trace records. See `Trace` for their meaning.
     storage: Rows  # becomes the water at hand as the step goes on
     seepage: Rows
     evaporation: Rows
@@ -47,6 +50,33 @@ class State(NamedTuple):
     asked: Rows
     lacking: Rows
     cursors: Ints
+    # Drought plans and levels of service.
+    lines: Rows = _UNUSED
+    stage: Rows = _UNUSED
+    stage_days: Rows = _UNUSED
+    plan_fullness: Rows = _UNUSED
+    declared_cut: Rows = _UNUSED
+    step_cut: Rows = _UNUSED
+    deepest_cut: Rows = _UNUSED  # in the year so far
+    failures: Rows = _UNUSED  # of each level, and last the excess cut of the guarded demands
+    # Rivers.
+    counted: Rows = _UNUSED
+    licence_used: Rows = _UNUSED
+    refill: Rows = _UNUSED
+    released: Rows = _UNUSED  # all that went down the river: what a release limit is for
+    uncounted: Rows = _UNUSED  # what of that is not yet counted toward a minimum flow
+    kept: Rows = _UNUSED  # the storage below which a reservoir is not drawn for now
+    kept_share: Rows = _UNUSED  # how full a giver must stay, for those that it has refilled
+    before_refill: Rows = _UNUSED
+    can_give: Rows = _UNUSED
+    returned_for: Rows = _UNUSED  # the supply whose return flow has arrived
+    portion: Rows = _UNUSED  # of water that equal demands share
+    # What stopped each flow: a `Limit`.
+    link_limit: Rows = _UNUSED
+    transfer_limit: Rows = _UNUSED
+    reservoir_limit: Rows = _UNUSED
+    member_share: Rows = _UNUSED
+    member_aim: Rows = _UNUSED
 
 
 class Candidates(NamedTuple):
@@ -58,6 +88,8 @@ class Candidates(NamedTuple):
     initial_storage: Floats
     end_storage: Floats
     terms: Floats
+    lines: Floats = np.zeros((1, 0))
+    failures: Floats = np.zeros((1, 0))
 
 
 SHORTAGE_INDEX, EXCESS_CUT, SPILL = range(3)
@@ -66,25 +98,39 @@ SQUARE_PRICE, EXCESS_PRICE = 100.0, 1000.0
 
 
 def recorded_sizes(system: System) -> dict[str, int]:
+    """The rows that a trace records. They lie first and together in memory, in this order."""
     network = system.network
+    reservoirs, members = len(network.chains), sum(map(len, network.members))
     return (
-        _each("storage seepage evaporation unmet_loss release overflow", len(network.chains))
-        | _each("transferred", len(network.transfers))
-        | _each("fullness target supply curve_position", len(network.members))
+        _each("storage seepage evaporation unmet_loss release overflow", reservoirs)
+        | _each("refill reservoir_limit", reservoirs)
+        | _each("transferred transfer_limit", len(network.transfers))
+        | _each("fullness target supply curve_position declared_cut", len(network.members))
         | _each("sent shared topped_up member_target", len(network.links))
+        | _each("counted licence_used link_limit", len(network.links))
+        | _each("member_share member_aim", members)
+        | _each("stage stage_days plan_fullness", len(system.scenario.drought_plans))
         | _each("floors_first", 1)
     )
 
 
-def new_state(system: System, curve_values: int) -> State:
+def failure_count(system: System) -> int:
+    scenario = system.scenario
+    return len(levels_of_service(scenario)) + 1 if scenario.states_levels else 0
+
+
+def new_state(system: System, curve_values: int, line_values: int = 0) -> State:
     reservoirs, demands = len(system.network.chains), len(system.network.members)
     charts = len(system.scenario.seasons) * demands
     sizes = (
         recorded_sizes(system)
         | {"curves": curve_values, "charts": 2 * charts, "chart_slopes": charts, "terms": 3}
-        | _each("allowance reach_fullness", demands)
+        | {"lines": line_values, "failures": failure_count(system)}
+        | _each("allowance reach_fullness step_cut deepest_cut returned_for", demands)
         | _each("initial_storage at_hand absorbs has_run_dry asked lacking", reservoirs)
         | _each("member_water member_room member_most segment_low segment_high", reservoirs)
+        | _each("released uncounted kept kept_share before_refill can_give", reservoirs)
+        | _each("portion", len(system.network.links))
     )
     ends = np.cumsum(list(sizes.values())).tolist()
     memory = aligned_rows(ends[-1])

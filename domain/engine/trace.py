@@ -1,8 +1,26 @@
 """Everything that happened under one rule, a row for each step."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+import numpy as np
 
 from domain.arrays import Floats
+
+
+class Limit(IntEnum):
+    """What stopped a flow in a step."""
+
+    NONE = 0
+    CAPACITY = 1  # of the link or transfer
+    LICENCE = 2
+    MAX_RELEASE = 3
+    RESERVE = 4
+    RAN_DRY = 5  # more was asked than its source could give
+
+
+def _not_recorded() -> Floats:
+    return np.zeros((0, 0))
 
 
 @dataclass(frozen=True)
@@ -26,13 +44,31 @@ class Trace:
     sent: Floats
     shared: Floats  # the part of `sent` that the balancing curve decided
     topped_up: Floats  # the part of `sent` that was surplus
-    member_target: Floats  # active water of the chain at `curve_position`; NaN if not a member
+    member_target: Floats  # the `member_aim` of the link's members together; NaN if it has none
     # [step, 1]
     floors_first: Floats  # 1 where all floors were served before any target
     # The objective's terms, which sum to J.
     shortage_index: float
     excess_cut: float
     spill_term: float
+    # [step, plan]
+    stage: Floats = field(default_factory=_not_recorded)  # 0 for none, 1 for the mildest
+    stage_days: Floats = field(default_factory=_not_recorded)  # it has lasted, at the step's end
+    plan_fullness: Floats = field(default_factory=_not_recorded)  # what the lines were read at
+    # [step, demand]
+    declared_cut: Floats = field(default_factory=_not_recorded)  # by the stages in force
+    # [step, link]
+    counted: Floats = field(default_factory=_not_recorded)  # passing water, toward a minimum flow
+    licence_used: Floats = field(default_factory=_not_recorded)  # in its year, at the step's end
+    # [step, reservoir]
+    refill: Floats = field(default_factory=_not_recorded)  # what arrived to restore its reserve
+    # [step, member], each demand's members in turn, as in `Network.members`
+    member_share: Floats = field(default_factory=_not_recorded)  # what the curve drew from it
+    member_aim: Floats = field(default_factory=_not_recorded)  # active storage at the curve's point
+    # The `Limit` that each met.
+    link_limit: Floats = field(default_factory=_not_recorded)
+    transfer_limit: Floats = field(default_factory=_not_recorded)
+    reservoir_limit: Floats = field(default_factory=_not_recorded)  # RESERVE or MAX_RELEASE
 
     @property
     def objective(self) -> float:

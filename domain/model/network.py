@@ -5,6 +5,7 @@ Reservoirs, transfers and demands are named by their position in the scenario.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from graphlib import TopologicalSorter
 
 from domain.inputs.scenario import DEFAULT_MAX_CUT, Scenario
@@ -68,6 +69,19 @@ class Network:
             start += len(group.members)
         return slots
 
+    @cached_property
+    def member_columns(self) -> dict[tuple[int, int], int]:
+        """By demand and member: its place when all demands' members are set side by side."""
+        pairs = ((d, member) for d, members in enumerate(self.members) for member in members)
+        return {pair: column for column, pair in enumerate(pairs)}
+
+    @cached_property
+    def _links_by_demand(self) -> list[list[int]]:
+        found: list[list[int]] = [[] for _ in self.members]
+        for n, link in enumerate(self.links):
+            found[link.demand].append(n)
+        return found
+
     def stands_for(self, members: Sequence[int]) -> list[Positions]:
         """Each member and all above it that has no nearer member, in drawing order."""
         taken: set[int] = set()
@@ -79,8 +93,7 @@ class Network:
 
     def links_of(self, demand: int) -> list[int]:
         """A demand's links in the order in which it draws on them: those with members first."""
-        own = [n for n, link in enumerate(self.links) if link.demand == demand]
-        return sorted(own, key=lambda n: not self.links[n].members)
+        return sorted(self._links_by_demand[demand], key=lambda n: not self.links[n].members)
 
 
 def build_network(scenario: Scenario) -> Network:

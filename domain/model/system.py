@@ -99,6 +99,12 @@ class System:
         """[step, reservoir]: the limit less dead storage."""
         return np.maximum(self.limit - self.dead_storage, 0.0)
 
+    @cached_property
+    def plan_capacity(self) -> Floats:
+        """Each drought plan's whole active capacity, whatever the flood limits."""
+        whole = [r.capacity - r.dead_storage for r in self.scenario.reservoirs]
+        return np.array([sum(whole[r] for r in each) for each in self.network.plan_reservoirs])
+
     @property
     def element_count(self) -> int:
         """Reservoirs, transfers, demands and links: a step's cost grows with their number."""

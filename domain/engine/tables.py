@@ -1,0 +1,109 @@
+"""The tables that the kernel walks, and what their columns hold."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from domain.arrays import Floats, Ints
+
+NOWHERE = -1
+
+# A NumPy record array: the kernel reads a row's fields as attributes.
+Table = Any
+Span = tuple[int, int]
+
+
+def _row_type(numbers: str, indices: str, spans: str = "") -> np.dtype[np.void]:
+    """A span `x` is the fields `x_start` and `x_end`, which bound a run of another table."""
+    bounds = [f"{span}_{end}" for span in spans.split() for end in ("start", "end")]
+    fields = [(name, "f8") for name in numbers.split()]
+    return np.dtype(fields + [(name, "i8") for name in indices.split() + bounds], align=True)
+
+
+RESERVOIR = _row_type(
+    "dead_storage capacity seepage",  # seepage a day
+    "downstream has_release_limit",
+    # Of `surface`: its segments. Of `members`: the balanced reservoirs that give in proportion
+    # when it is drawn on. Of `lists`: its chain in drawing order, the junctions that flow freely
+    # to it (itself first), the transfers that end in its chain, its feeders, the links that it is
+    # the source of, the transfers from it, and all that it can feed, the lowest first.
+    "surface members chain open_river intakes feeders outlets transfers below",
+)
+SEGMENT = _row_type("storage area slope", "")  # areas in volume units for each metre of depth
+TRANSFER = _row_type("efficiency gross", "origin to")  # gross is sent for each unit to arrive
+LINK = _row_type(
+    "efficiency gross returned",
+    # `returns_to` is for water that arrives at once. `is_limited`: by a licence or release limit.
+    "column demand reservoir returns_to is_minimum_flow is_limited licence has_return_flow",
+    "free_water",  # of `lists`: reservoirs whose overflow it takes before any storage
+)
+MEMBER = _row_type("efficiency", "reservoir link slot column", "stands_for")  # a span of `lists`
+# Members that are all behind one link, or all above one reservoir with a release limit.
+BOTTLENECK = _row_type("", "link reservoir", "members")
+DEMAND = _row_type(
+    "max_cut weight",
+    # `is_guarded`: it has not accepted cuts past max_cut. `equals`: a row of that table.
+    "column reach is_planned is_guarded has_free_water counts_passing equals",
+    "members bottlenecks links",
+)
+# A demand's turn to be served, or an early one that it gets for the sake of a flow target below.
+TURN = _row_type("", "demand for_target closes_equals")
+REACH = _row_type("", "hedged", "reservoirs")  # a span of `lists`
+# Demands that share pro rata. Their links are in `lists`, source by source.
+EQUALS = _row_type("", "", "demands links")
+RETURN_FLOW = _row_type("fraction", "demand to")  # those that arrive after all are served
+LICENCE = _row_type("volume used", "column month")  # month from 0
+REFILL = _row_type("", "reservoir", "givers")  # a reservoir with a reserve
+GIVER = _row_type("efficiency", "reservoir")  # by the best way from it
+PLAN = _row_type(
+    "per_capacity margin hold_days stage stage_days",  # the last two at the start of a run
+    "",
+    "reservoirs stages cuts",  # spans of `lists`, of a candidate's lines, and of `plan_cuts`
+)
+PLAN_CUT = _row_type("", "demand first")  # `cuts[first + 12 * stage + month]`, both from 0
+LEVEL = _row_type("cut", "demand by_year")
+
+
+def table(rows: Iterable[dict[str, Any]], row_type: np.dtype[np.void]) -> Table:
+    """Rows given by column name, with each span as a pair."""
+
+    def cell(row: dict[str, Any], name: str) -> Any:
+        span, _, end = name.rpartition("_")
+        return row[name] if name in row else row[span][end == "end"]
+
+    names = row_type.names or ()
+    return np.array([tuple(cell(row, name) for name in names) for row in rows], row_type)
+
+
+def append(rows: list[Any], items: Iterable[Any]) -> Span:
+    start = len(rows)
+    rows.extend(items)
+    return start, len(rows)
+
+
+class Layout(NamedTuple):
+    reservoirs: Table
+    surface: Table
+    transfers: Table
+    links: Table  # demand by demand, in the order in which it draws on them
+    demands: Table  # in serving order
+    reaches: Table
+    surplus_order: Ints
+    lists: Ints
+    members: Table = table((), MEMBER)
+    bottlenecks: Table = table((), BOTTLENECK)
+    turns: Table = table((), TURN)
+    equals: Table = table((), EQUALS)
+    late_returns: Table = table((), RETURN_FLOW)
+    licences: Table = table((), LICENCE)
+    refills: Table = table((), REFILL)  # upstream first
+    givers: Table = table((), GIVER)
+    plans: Table = table((), PLAN)
+    plan_cuts: Table = table((), PLAN_CUT)
+    cuts: Floats = np.zeros(0)
+    levels: Table = table((), LEVEL)
+    has_levels_by_step: bool = False
+    has_release_limits: bool = False
+    counts_passing: bool = False  # whether any demand does
+    has_return_flows: bool = False
