@@ -12,10 +12,10 @@ def csv_rows(rows: Iterable[Sequence[object]]) -> bytes:
     out = io.StringIO()
     # Text is always quoted, as a spreadsheet may split unquoted text at semicolons or tabs.
     writer = csv.writer(out, quoting=csv.QUOTE_NONNUMERIC)
-    writer.writerows([_as_text(cell) for cell in row] for row in rows)
+    writer.writerows([as_text(cell) for cell in row] for row in rows)
     return out.getvalue().encode(errors="replace")
 
 
-def _as_text(cell: object) -> object:
+def as_text(cell: object) -> object:
     is_formula = isinstance(cell, str) and cell.lstrip().startswith(_FORMULA_STARTS)
     return f"'{cell}" if is_formula else cell

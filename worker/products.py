@@ -35,7 +35,5 @@ def _blocks(table: StepTable, pulse: Callable[[], None]) -> Iterator[bytes]:
     rows = max(1, _CELLS_A_BLOCK // len(table.columns))
     for first in range(0, len(table.dates), rows):
         pulse()
-        part = slice(first, first + rows)
-        columns = {name: values[part] for name, values in table.columns.items()}
-        block = write_steps(StepTable(table.dates[part], columns))
+        block = write_steps(table.part(slice(first, first + rows)))
         yield packed(block.partition(b"\n")[2] if first else block)

@@ -123,9 +123,8 @@ class _Model:
         system, network = self.system, self.system.network
         sent = self.programme.columns(0.0, np.minimum(system.link_capacity / self.unit, self.most))
         for n, link in enumerate(network.links):
-            goes_on = system.scenario.demands[link.demand].sector == "environmental"
-            to = network.downstream[link.reservoir] if goes_on else None
-            self._move(sent[:, n], link.reservoir, to, link.loss)
+            lost = 1 - (1 - link.loss) * link.returned if link.returned < 1 else link.loss
+            self._move(sent[:, n], link.reservoir, link.returns_to, lost)
         return sent
 
     def _move(self, flow: Ints, origin: int, to: int | None, loss: float) -> None:

@@ -1,6 +1,6 @@
 """The objective, for flows that did not come from one run of the engine."""
 
-from dataclasses import fields, replace
+from dataclasses import MISSING, fields, replace
 
 import numpy as np
 
@@ -11,7 +11,11 @@ from domain.results.figures import cuts
 from domain.results.step_table import spill
 
 _TERMS = ("shortage_index", "excess_cut", "spill_term")
-FLOWS = tuple(field.name for field in fields(Trace) if field.name not in _TERMS)
+FLOWS = tuple(
+    field.name
+    for field in fields(Trace)
+    if field.default_factory is MISSING and field.name not in _TERMS
+)
 
 
 def cut_weights(system: System) -> Floats:

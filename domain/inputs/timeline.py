@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -39,7 +40,7 @@ class Timeline:
         """The month in which each step starts, counted from January 1970."""
         return self.starts.astype("datetime64[M]").astype(np.int64)
 
-    @property
+    @cached_property
     def year(self) -> Ints:
         """The year, from 0, in which each step starts. Years run from the first step's month."""
         months = self.months

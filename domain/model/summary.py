@@ -9,6 +9,7 @@ from domain.model.system import System
 from domain.results.scenario_types import (
     DemandSummary,
     GroupSummary,
+    PlanSummary,
     ReservoirSummary,
     ScenarioSummary,
     TimeSummary,
@@ -32,7 +33,27 @@ def describe(system: System) -> ScenarioSummary:
         "transfers": [{"from": t.origin, "to": t.to, "loss": t.loss} for t in scenario.transfers],
         "demands": _demands(system),
         "groups": _groups(system),
+        "drought_plans": _plans(system),
     }
+
+
+def _plans(system: System) -> list[PlanSummary]:
+    ids = system.scenario.reservoir_ids
+    return [
+        {
+            "id": plan.id,
+            "name": plan.name or plan.id,
+            "reservoirs": [ids[r] for r in system.network.plan_reservoirs[p]],
+            "active_capacity": float(system.plan_capacity[p]),
+            "margin": plan.margin,
+            "hold_days": plan.hold_days,
+            "stages": [
+                {"id": stage.id, "name": stage.name or stage.id, "cuts": stage.cuts}
+                for stage in plan.stages
+            ],
+        }
+        for p, plan in enumerate(system.scenario.drought_plans)
+    ]
 
 
 def _reservoirs(system: System) -> list[ReservoirSummary]:
@@ -63,6 +84,10 @@ def _demands(system: System) -> list[DemandSummary]:
             "sources": [source.reservoir for source in demand.sources],
             "reach": [ids[reservoir] for reservoir in sorted(system.network.reaches[position])],
             "mean_annual_demand": float(system.amount[:, position].sum()) / system.years,
+            "reliability": [
+                {"at_least": level.at_least, "cut": level.cut, "by": level.by}
+                for level in demand.reliability or []
+            ],
         }
         for position, demand in enumerate(system.scenario.demands)
     ]
@@ -74,7 +99,7 @@ def _groups(system: System) -> list[GroupSummary]:
     return [
         {
             "members": members,
-            "chains": [[ids[r] for r in system.network.chains[m]] for m in group.members],
+            "chains": [[ids[r] for r in each] for each in system.network.stands_for(group.members)],
             "demands": [scenario.demands[demand].id for demand in group.demands],
             "room": dict(
                 zip(scenario.season_ids, system.by_chain(room, group.members).tolist(), strict=True)

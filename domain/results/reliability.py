@@ -37,12 +37,8 @@ def share_met(failed: float, whole: float) -> float:
 
 
 def years_with(system: System, steps: Flags) -> int:
-    return len(np.unique(year_of_step(system.timeline)[steps]))
+    return len(np.unique(system.timeline.year[steps]))
 
 
 def year_of_step(timeline: Timeline) -> Ints:
-    """The year, from 0, in which each step starts. Years run from the first step's month."""
-    months = timeline.starts.astype("datetime64[M]").astype(np.int64)
-    stretch = np.cumsum(timeline.restart)
-    changes = (np.diff((months - months[0]) // 12) != 0) | (np.diff(stretch) != 0)
-    return np.concatenate([[0], np.cumsum(changes)])
+    return timeline.year

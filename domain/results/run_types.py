@@ -4,6 +4,8 @@ Volumes are in the scenario's unit, and shares run from 0 to 1. To add a figure,
 as `NotRequired`, since stored results lack it, and compute it in `figures.py`.
 """
 
+from typing import Literal, NotRequired
+
 from typing_extensions import TypedDict
 
 
@@ -30,6 +32,14 @@ class SystemFigures(TypedDict):
     mean_annual_losses: float
     shortage_rate: float
     balance_residual: float
+    # The spill that overflowed a dam, and the rest, which no reservoir could have caught.
+    mean_annual_reservoir_spill: NotRequired[float]
+    mean_annual_side_inflow_spill: NotRequired[float]
+    mean_annual_return_flow: NotRequired[float]
+    # All reservoirs' active storage at its lowest, and its share of their whole active capacity.
+    lowest_storage: NotRequired[float]
+    lowest_storage_share: NotRequired[float | None]
+    lowest_storage_date: NotRequired[str]
 
 
 class DemandFigures(Reliability):
@@ -59,6 +69,12 @@ class ReservoirFigures(TypedDict):
     lowest_storage_rate: float
     steps_empty: int
     steps_full: int
+    mean_annual_river_release: NotRequired[float]  # minimum flows and overflow included
+    # Only for a reservoir with a reserve, a release limit or a turbine.
+    steps_below_reserve: NotRequired[int]
+    steps_above_flood_limit: NotRequired[int]
+    steps_past_max_release: NotRequired[int]
+    mean_annual_energy_mwh: NotRequired[float]
 
 
 class GroupFigures(TypedDict):
@@ -72,6 +88,45 @@ class GroupFigures(TypedDict):
     room_share: list[float | None]
 
 
+class ServiceFigures(TypedDict):
+    """A level of service: the share of years or steps with no cut deeper than `cut`.
+
+    Keeping within `max_cut` is listed as such a level too, with `at_least` 1.
+    """
+
+    demand: str
+    cut: float
+    by: Literal["year", "step"]
+    at_least: float
+    achieved: float
+    met: bool
+
+
+class RestrictionFigures(TypedDict):
+    """What a demand's users live through: real cuts, and those that a stage declared."""
+
+    demand: str
+    years: int  # in which it wants water
+    years_restricted: int
+    deepest_cut: float
+    longest_days: int
+
+
+class StageFigures(TypedDict):
+    """`share_of_time` is for this stage alone; the others count it with all deeper stages."""
+
+    id: str
+    share_of_time: float
+    share_of_years: float
+    times_started: int
+    longest_days: int
+
+
+class PlanFigures(TypedDict):
+    id: str
+    stages: list[StageFigures]
+
+
 class RunFigures(TypedDict):
     """All the figures of one run. `objective` is the score J; lower is better."""
 
@@ -80,6 +135,10 @@ class RunFigures(TypedDict):
     demands: list[DemandFigures]
     reservoirs: list[ReservoirFigures]
     groups: list[GroupFigures]
+    service: NotRequired[list[ServiceFigures]]
+    service_met: NotRequired[bool]
+    restrictions: NotRequired[list[RestrictionFigures]]
+    drought_plans: NotRequired[list[PlanFigures]]
 
 
 class Score(Reliability):

@@ -1,5 +1,7 @@
 """The scenario in brief, as a result holds it. A new key is `NotRequired`."""
 
+from typing import NotRequired
+
 from typing_extensions import TypedDict
 
 
@@ -31,6 +33,28 @@ class ReservoirSummary(Named):
 TransferSummary = TypedDict("TransferSummary", {"from": str, "to": str, "loss": float})
 
 
+class LevelSummary(TypedDict):
+    at_least: float
+    cut: float
+    by: str
+
+
+class StageSummary(Named):
+    """`cuts` are by demand: one fraction, or twelve from January on."""
+
+    cuts: dict[str, float | list[float]]
+
+
+class PlanSummary(Named):
+    """A stage's line is a fraction of `active_capacity`."""
+
+    reservoirs: list[str]
+    active_capacity: float
+    margin: float
+    hold_days: int
+    stages: list[StageSummary]
+
+
 class DemandSummary(Named):
     """`reach` lists the reservoirs whose water can get to the demand."""
 
@@ -40,6 +64,7 @@ class DemandSummary(Named):
     sources: list[str]
     reach: list[str]
     mean_annual_demand: float
+    reliability: NotRequired[list[LevelSummary]]  # the levels of service that it states
 
 
 class GroupSummary(TypedDict):
@@ -68,3 +93,4 @@ class ScenarioSummary(TypedDict):
     transfers: list[TransferSummary]
     demands: list[DemandSummary]
     groups: list[GroupSummary]
+    drought_plans: NotRequired[list[PlanSummary]]

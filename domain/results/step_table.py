@@ -1,14 +1,18 @@
 """A trace as named columns, enough to close each reservoir's balance by hand."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from domain.arrays import Days, Floats
 from domain.engine import Trace
+from domain.inputs.drought_plans import NORMAL
 from domain.model.ids import link_ids, transfer_ids
 from domain.model.system import System
+from domain.results.rivers import energy, river_release, spill
+
+__all__ = ["StepTable", "balance_residual", "received", "spill", "step_table"]
 
 
 @dataclass(frozen=True)
@@ -17,6 +21,12 @@ class StepTable:
 
     dates: Days
     columns: dict[str, Floats]
+    texts: dict[str, list[str]] = field(default_factory=dict)  # the columns that hold words
+
+    def part(self, rows: slice) -> "StepTable":
+        columns = {name: values[rows] for name, values in self.columns.items()}
+        texts = {name: words[rows] for name, words in self.texts.items()}
+        return StepTable(self.dates[rows], columns, texts)
 
 
 def step_table(system: System, trace: Trace) -> StepTable:
@@ -46,16 +56,41 @@ def step_table(system: System, trace: Trace) -> StepTable:
     for family, (names, values) in families.items():
         for position, name in enumerate(names):
             columns[f"{family}:{name}"] = values[:, position]
-    return StepTable(system.timeline.starts, columns)
+    columns |= _river_columns(system, trace)
+    stages = {}
+    for p, plan in enumerate(scenario.drought_plans if trace.stage.size else []):
+        ids = [NORMAL, *plan.stage_ids]
+        stages[f"stage:{plan.id}"] = [ids[int(stage)] for stage in trace.stage[:, p]]
+        columns[f"plan_storage:{plan.id}"] = trace.plan_fullness[:, p] * system.plan_capacity[p]
+    return StepTable(system.timeline.starts, columns, stages)
 
 
-def spill(system: System, trace: Trace) -> Floats:
-    """[step, reservoir]: overflow that leaves the system."""
-    return np.where([below is None for below in system.network.downstream], trace.overflow, 0.0)
+def _river_columns(system: System, trace: Trace) -> dict[str, Floats]:
+    """Columns that only some scenarios need."""
+    scenario, released = system.scenario, river_release(system, trace)
+    columns = {}
+    for r, reservoir in enumerate(scenario.reservoirs):
+        if scenario.format > 1 or reservoir.max_release or reservoir.turbine:
+            columns[f"river:{reservoir.id}"] = released[:, r]
+        if reservoir.reserve:
+            columns[f"reserve:{reservoir.id}"] = system.reserve[:, r]
+    for r, generated in energy(system, trace).items():
+        columns[f"energy:{scenario.reservoirs[r].id}"] = generated
+    for d, demand in enumerate(scenario.demands):
+        if demand.returns:
+            columns[f"returned:{demand.id}"] = trace.supply[:, d] * demand.returns.fraction
+    sources = [source for demand in scenario.demands for source in demand.sources]
+    for n, id in enumerate(link_ids(scenario) if trace.counted.size else []):
+        if trace.counted[:, n].any():
+            demand = scenario.demands[system.network.links[n].demand]
+            columns[f"passing:{demand.id}"] = trace.counted[:, n]
+        if sources[n].licence:
+            columns[f"licence_used:{id}"] = trace.licence_used[:, n]
+    return columns
 
 
 def received(system: System, trace: Trace) -> Floats:
-    """[step, reservoir]: what came from other reservoirs by river or transfer, after losses."""
+    """[step, reservoir]: what came by river, by transfer or as return flow, after losses."""
     network = system.network
     arrived = np.zeros_like(trace.storage)
     for r, below in enumerate(network.downstream):
@@ -63,10 +98,9 @@ def received(system: System, trace: Trace) -> Floats:
             arrived[:, below] += trace.release[:, r] + trace.overflow[:, r]
     for k, canal in enumerate(network.transfers):
         arrived[:, canal.to] += trace.transferred[:, k] * (1 - canal.loss)
-    for link in network.links:
-        below = network.downstream[link.reservoir]
-        if below is not None and system.scenario.demands[link.demand].sector == "environmental":
-            arrived[:, below] += trace.supply[:, link.demand]
+    for n, link in enumerate(network.links):
+        if link.returns_to is not None:
+            arrived[:, link.returns_to] += trace.sent[:, n] * (1 - link.loss) * link.returned
     return arrived
 
 

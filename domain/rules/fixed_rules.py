@@ -108,13 +108,13 @@ def _net_inflow(system: System, group: Group, season: int) -> Floats:
     if not steps.any():
         return np.zeros(len(group.members))
     net = system.by_chain(system.inflow[steps].sum(axis=0), group.members)
-    for position, demand in enumerate(system.scenario.demands):
-        source, *others = network.members[position]
-        for slot, member in enumerate(group.members):
-            # A minimum release above the member stays in its chain.
-            leaves = source == member or demand.sector != "environmental"
-            if not others and source in network.chains[member] and leaves:
-                net[slot] -= system.amount[steps, position].sum()
+    chains = network.stands_for(group.members)
+    for position, (source, *others) in enumerate(network.members):
+        link = network.links[network.links_of(position)[0]]
+        for slot, chain in enumerate(chains):
+            if not others and source in chain:
+                stays = link.returned if link.returns_to in chain else 0.0
+                net[slot] -= system.amount[steps, position].sum() * (1 - stays)
     months = len(system.scenario.seasons[season].months)
     return net * months / float(system.timeline.days[steps].sum())
 
