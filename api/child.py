@@ -22,6 +22,9 @@ from store.errors import TooLargeError
 from store.key_limits import KeyLimit, callers_limit
 from store.logs import configure_logs, logging_with
 
+# Below the API, but not far: a child that holds SQLite's lock must get the time to let it go.
+_NICENESS = 4
+
 
 class _MeasuringCatalogue(Catalogue):
     def system(self, scenario_id: str) -> System:
@@ -48,6 +51,8 @@ def main() -> None:
     os.dup2(2, 1)  # so that nothing printed can pass for a reply
     with suppress(EOFError, BrokenPipeError, pickle.UnpicklingError):
         settings, this_process.takes_large_work = pickle.load(requests)
+        if hasattr(os, "nice"):
+            os.nice(_NICENESS)
         configure_logs(settings)
         database = Database(settings)
         catalogue = _MeasuringCatalogue(database, table_in)

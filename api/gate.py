@@ -16,6 +16,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from api.access import Caller, identify, no_key, why_not_local
 from api.children import MOST_WAITING
 from api.metrics import Metrics
+from api.precedence import Precedence, is_dispatch
 from api.problems import DATABASE_AWAY, problem_for
 from api.service import Service
 from domain.errors import InputError
@@ -36,8 +37,7 @@ _LARGEST_BODIES_AT_ONCE = 3
 class Gate:
     def __init__(self, app: ASGIApp, service: Service, metrics: Metrics) -> None:
         self._app, self._service, self._metrics = app, service, metrics
-        self._identifying = anyio.CapacityLimiter(4)
-        self._identifying_dispatches = anyio.CapacityLimiter(4)
+        self._identifying, self._precedence = anyio.CapacityLimiter(8), Precedence()
         self._held_bytes = 0
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -59,7 +59,10 @@ class Gate:
         with logging_with(request_id=request_id):
             try:
                 await self._admit(request)
-                with self._limited(request, receive) as limited:
+                with (
+                    self._limited(request, receive) as limited,
+                    self._precedence.in_progress(request),
+                ):
                     await self._app(scope, limited, send_marked)
             except Exception as error:
                 if status:
@@ -84,15 +87,14 @@ class Gate:
     async def _identify(self, request: Request) -> Caller | None:
         # A frozen database gives no error of its own, however long one waits.
         with anyio.move_on_after(_DATABASE_SECONDS):
-            return await anyio.to_thread.run_sync(
-                identify,
-                request,
-                self._service.database,
-                abandon_on_cancel=True,
-                limiter=self._identifying_dispatches
-                if _is_dispatch(request)
-                else self._identifying,
-            )
+            async with self._precedence.entering(request):
+                return await anyio.to_thread.run_sync(
+                    identify,
+                    request,
+                    self._service.database,
+                    abandon_on_cancel=True,
+                    limiter=self._identifying,
+                )
         raise UnavailableError(DATABASE_AWAY)
 
     @contextmanager
@@ -111,7 +113,7 @@ class Gate:
                     "Upload long records as datasets, split if need be."
                 )
             is_over = self._held_bytes - received + size > room
-            if is_over and size > _SMALL_BYTES and not _is_dispatch(request):
+            if is_over and size > _SMALL_BYTES and not is_dispatch(request):
                 raise BusyError("The service is busy with other uploads. Send this again shortly.")
 
         async def counting() -> Message:
@@ -138,7 +140,3 @@ class Gate:
             fields["job_id"] = job_id
         is_routine = scope["path"] in _PROBES and status == 200
         log.log(logging.DEBUG if is_routine else logging.INFO, "request", extra=fields)
-
-
-def _is_dispatch(request: Request) -> bool:
-    return request.method == "POST" and bool(request.scope["path"].endswith("/dispatch"))

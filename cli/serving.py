@@ -15,6 +15,7 @@ import uvicorn
 from api.access import is_loopback
 from api.app import create_app
 from api.dispatching import load_systems_in_force
+from api.precedence import shorten_pauses
 from api.service import Service
 from cli.databases import opened, require_schema, sole_use
 from domain.engine import warm_up
@@ -70,7 +71,7 @@ def listening(settings: Settings, host: str, port: int) -> Iterator[Listening]:
         stack.enter_context(closing(service.children)).start()
         app = create_app(service)
         threading.Thread(target=load_systems_in_force, args=[service], daemon=True).start()
-        warming = threading.Thread(target=warm_up, name="warm-up", daemon=True)
+        warming = threading.Thread(target=_warm_up, name="warm-up", daemon=True)
         warming.start()
         if settings.embedded:
             stack.enter_context(embedded_worker(settings, database, lambda: not warming.is_alive()))
@@ -84,6 +85,11 @@ def listening(settings: Settings, host: str, port: int) -> Iterator[Listening]:
             timeout_graceful_shutdown=5,
         )
         yield Listening(uvicorn.Server(config), listener)
+
+
+def _warm_up() -> None:
+    warm_up()
+    shorten_pauses()
 
 
 def exit_now(code: int = 0) -> NoReturn:

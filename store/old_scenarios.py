@@ -6,6 +6,7 @@ column names that the upload found; and the steps of a run, which hold what was 
 """
 
 import logging
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -35,6 +36,9 @@ from store.tables.inputs import DatasetRow, ScenarioRow
 log = logging.getLogger(__name__)
 
 Found = dict[FieldPath, Profile]
+
+# The earlier reader took a file's own mark for a gap as a value.
+_DECLARED_MARK = re.compile(r"(-?\d[\d.e+-]*) is a gap, as the file says")
 
 _CAUSE = "This scenario was stored by an earlier release, and this one reads its tables otherwise."
 _REMEDY = "Post the scenario again, check it, and approve a rule for the new one."
@@ -153,9 +157,11 @@ class _TablesAsUploaded(DatasetTables):
         found = row.description.get("read_as", {})
         options = {name: value for name, value in found.items() if name in Reading.model_fields}
         try:
-            table = super()._table(row, options | row.reading | stated)
+            table = super()._table(row, pinned := options | row.reading | stated)
         except InputError:
-            table = super()._table(row, stated)
+            table = super()._table(row, pinned := row.reading | stated)
+        if marks := [float(m[1]) for note in table.notes if (m := _DECLARED_MARK.search(note))]:
+            table = super()._table(row, pinned | {"keep": [*(pinned.get("keep") or ()), *marks]})
         columns = row.description.get("columns", [])
         if len(columns) != len(table.records):
             return table

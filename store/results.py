@@ -6,10 +6,13 @@ from itertools import count
 
 from sqlalchemy.orm import Session
 
+from store import attachments
 from store.database import Database
 from store.errors import ConflictError
 from store.rows import find, not_found
 from store.tables.jobs import ACTIVE, JobRow, ResultRow, StepsRow
+
+MORE_STEPS = "steps"  # the attachment that continues a long `steps.csv`
 
 
 def successful_job(session: Session, job_id: str) -> JobRow:
@@ -39,6 +42,9 @@ def step_blocks(database: Database, job_id: str) -> Iterator[bytes]:
         with database.reading() as session:
             row = session.get(StepsRow, (job_id, position))
             if row is None:
+                more = attachments.look_up(session, MORE_STEPS, job_id=job_id)
                 find(session, JobRow, job_id)  # a job purged meanwhile must not look like the end
-                return
+                break
         yield zlib.decompress(row.content)
+    if more:
+        yield from map(zlib.decompress, attachments.blocks(database, more.id))

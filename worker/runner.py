@@ -5,6 +5,8 @@ import logging
 import math
 import time
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
@@ -17,13 +19,15 @@ from domain.studies import STUDIES
 from domain.studies.base import Context, Tasks
 from formats.outputs import json_bytes
 from formats.tables import read_table
-from store import leases
+from store import attachments, jobs, leases
 from store.broker import Broker
 from store.catalogue import Catalogue
 from store.database import OUTAGES, Database
-from store.leases import Assignment, Lease
+from store.leases import Assignment, Lease, Product
 from store.logs import logging_with
+from store.results import MORE_STEPS
 from store.settings import Settings
+from store.tables.jobs import TaskRow
 from worker.heartbeat import Heartbeat, Stop
 from worker.products import product_of
 from worker.sweeper import publish_ready
@@ -97,7 +101,18 @@ class Runner:
             with self._database.reading() as session:
                 outputs = leases.part_outputs(session, lease.job_id)
             outcome = study.finish(system, options, list(map(json.loads, outputs)), context)
-        return partial(leases.succeed, lease=lease, product=product_of(outcome, heartbeat.check))
+        return self._saving(lease, product_of(outcome, heartbeat.check))
+
+    def _saving(self, lease: Lease, product: Product) -> Saving:
+        """Long steps are written beforehand: in one transaction they would hold up a dispatch."""
+        first, others = product.steps[:1], product.steps[1:]
+        if others:
+            with suppress(*OUTAGES):  # then all is saved together, which outlasts an outage
+                more = attachments.write(self._database, MORE_STEPS, others)
+                return partial(
+                    _succeed, lease=lease, product=replace(product, steps=first), more=more
+                )
+        return partial(leases.succeed, lease=lease, product=product)
 
     def _write(self, change: Callable[[Session], Value], patience: float = 60) -> Value:
         """Outlast a short outage, rather than throw away a finished computation."""
@@ -110,6 +125,14 @@ class Runner:
                 if time.monotonic() > give_up or self._is_leaving():
                     raise
                 time.sleep(0.25)
+
+
+def _succeed(session: Session, lease: Lease, product: Product, more: str) -> None:
+    jobs.lock(session, lease.job_id)
+    task = session.get(TaskRow, (lease.job_id, lease.position))
+    if task and task.lease_token == lease.token:
+        attachments.attach(session, more, job_id=lease.job_id)
+    leases.succeed(session, lease, product)
 
 
 def _reason(error: Exception) -> str:

@@ -115,8 +115,9 @@ def test_a_job_that_was_waiting_runs_and_gives_the_same_result(upgraded):
     assert now["filled"] == then["filled"] != []
 
 
-def test_a_table_that_is_read_otherwise_keeps_its_numbers_and_says_so(upgraded):
-    (item,) = upgraded.api.get("/v1/scenarios", params={"name": "colon"}).json()["items"]
+@pytest.mark.parametrize("name", ["colon", "marked"])
+def test_a_table_that_is_read_otherwise_keeps_its_numbers_and_says_so(upgraded, name):
+    (item,) = upgraded.api.get("/v1/scenarios", params={"name": name}).json()["items"]
     (warning,) = upgraded.api.get(f"/v1/scenarios/{item['id']}").json()["warnings"]
     assert "keeps exactly the numbers" in warning
     assert any(warning in process.log.read_text() for process in upgraded.processes)

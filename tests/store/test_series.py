@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -48,17 +49,17 @@ def database(tmp_path):
         yield database
 
 
-def posted(database, step="month"):
+def posted(database, step="month", content=None, reader=read_table):
     """The system as it is built from its table, after storing it as the scenario 'basin'."""
-    content = records()
-    description = describe_table(read_table(content, "records.csv"))
+    content = content or records()
+    description = describe_table(reader(content, "records.csv", Reading()))
     with database.writing() as session:
         digest = hashlib.sha256(content).hexdigest()
         own = {"filename": "records.csv", "size": len(content), "sha256": digest, "reading": {}}
         session.add(DatasetRow(id="records", description=description, content=content, **own))
     document = basin({"dataset": "records"})
     document["time"] = document["time"] | {"step": step}
-    catalogue = Catalogue(database, read_table)
+    catalogue = Catalogue(database, reader)
     service = Service(Settings(), database, catalogue, None, None)
     new = new_scenario(service, json.dumps(document).encode(), "json")
     with database.writing() as session:
@@ -69,8 +70,8 @@ def posted(database, step="month"):
     return build_system(document, catalogue.tables())
 
 
-def as_an_earlier_release_left_it(database, step="month", has_run=False):
-    system = posted(database, step)
+def as_an_earlier_release_left_it(database, step="month", has_run=False, **table):
+    system = posted(database, step, **table)
     with database.writing() as session:
         session.execute(delete(AttachmentRow))
         if has_run:
@@ -124,7 +125,7 @@ def assert_same(loaded, built):
 
 @pytest.mark.parametrize("step", ["day", "week", "season"])
 def test_a_stored_scenario_needs_no_reader(database, step, monkeypatch):
-    monkeypatch.setattr(series, "_VALUES_A_BLOCK", 180)  # so that periods straddle blocks
+    monkeypatch.setattr(series, "_VALUES_A_BLOCK", 2000)  # so that periods straddle blocks
     built, catalogue = posted(database, step), Catalogue(database, refusing)
     loaded = catalogue.system("basin")
     assert_same(loaded, built)
@@ -163,7 +164,8 @@ def upgraded(database, reader):
     warnings = [warning for _, warning in store_all_series(database, reader)]
     assert list(store_all_series(database, refusing)) == []
     with database.reading() as session:
-        assert find(session, ScenarioRow, "basin").description["warnings"] == warnings
+        shown = find(session, ScenarioRow, "basin").description["warnings"]
+    assert [warning for warning in shown if "earlier release" in warning] == warnings
     return warnings, Catalogue(database, refusing)
 
 
@@ -190,6 +192,17 @@ def test_old_numbers_are_recovered_exactly(database, reader, has_run):
     assert "keeps exactly the numbers" in warning
     assert_same(catalogue.system("basin"), built)
     assert catalogue.outline("basin").warnings == ()
+
+
+def test_a_declared_gap_mark_that_was_read_as_a_flow_stays_one(database):
+    def earlier_reader(content, filename, reading):
+        return read_table(content, filename, reading.model_copy(update={"keep": [-5.55]}))
+
+    content = re.sub(rb"(2003-04-01,)[\d.]+", rb"\1-5.55", b"# Missing: -5.55\n" + records())
+    built = as_an_earlier_release_left_it(database, content=content, reader=earlier_reader)
+    (warning,), catalogue = upgraded(database, read_table)
+    assert "gap mark read as a flow" in warning and built.inflow.min() < 0
+    assert_same(catalogue.system("basin"), built)
 
 
 def test_a_run_on_longer_steps_restores_the_numbers_nearly(database):
