@@ -68,6 +68,13 @@ def problem_for(error: Exception) -> Response:
     return _problem(500, "Rulecurve met an error of its own. Its log has this request's id.")
 
 
+def field_faults(faults: Sequence[Fault]) -> list[FieldFault]:
+    return [
+        FieldFault(field=fault.field, pointer=fault.pointer, id=fault.id, detail=fault.message)
+        for fault in faults[:_MOST_FAULTS]
+    ]
+
+
 def _problem(
     status: int, detail: str, faults: Sequence[Fault] = (), headers: Mapping[str, str] | None = None
 ) -> Response:
@@ -76,10 +83,7 @@ def _problem(
         title=HTTPStatus(status).phrase,
         status=status,
         detail=detail,
-        errors=[
-            FieldFault(field=fault.field, pointer=fault.pointer, id=fault.id, detail=fault.message)
-            for fault in faults[:_MOST_FAULTS]
-        ],
+        errors=field_faults(faults),
         request_id=str(bound("request_id")),
     )
     # Escaped to ASCII, as a message may quote text that is not valid Unicode.

@@ -69,7 +69,7 @@ def _make(service: Service, job_id: str, filename: str, name: str) -> bytes | No
         if attachments.look_up(session, name, job_id=job_id):
             return None
         result = result_document(session, job_id)
-    steps = _steps(service, job_id, len(result))
+    steps = stored_steps(service, job_id, len(result))
     made = _WRITERS[filename](read_result(result), steps)
     content = made.encode() if isinstance(made, str) else made
     try:
@@ -86,7 +86,7 @@ def _make(service: Service, job_id: str, filename: str, name: str) -> bytes | No
     return None
 
 
-def _steps(service: Service, job_id: str, other_bytes: int) -> StepTable | None:
+def stored_steps(service: Service, job_id: str, other_bytes: int) -> StepTable | None:
     """None also for a table too large to hold in memory."""
     content = bytearray()
     for block in step_blocks(service.database, job_id):
