@@ -2,13 +2,19 @@
 
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from python_multipart.exceptions import FormParserError
+from python_multipart.multipart import File, FormParser
 
 from api.children import needs
 from domain.errors import InputError
 from domain.inputs.tables import Reading, Table
-from formats.documents import read_document
+from formats.documents import as_kind, read_document
+from formats.scenarios import ScenarioFile, read_scenario
 from formats.tables import read_table
+from formats.tables.workbook import is_workbook
 from store.errors import TooLargeError
 from store.key_limits import check_callers_limit
 
@@ -37,6 +43,32 @@ def document_in(content: bytes, content_type: str) -> object:
     document = read_document(content, f"body{suffix}")
     check_callers_limit(document)
     return document
+
+
+def scenario_in(content: bytes, content_type: str) -> ScenarioFile:
+    """A workbook, YAML or JSON: the body itself, or the one file of a form."""
+    if content_type.startswith("multipart/form-data"):
+        content, content_type = _file_in_form(content), ""
+    if not is_workbook(content):
+        return ScenarioFile(as_kind(document_in(content, content_type), "scenario", "The body"))
+    needs(len(content) * _SLOW_FORMAT)
+    return read_scenario(content, "body")
+
+
+def _file_in_form(content: bytes) -> bytes:
+    boundary = content[:200].lstrip().partition(b"\r\n")[0].removeprefix(b"--")
+    files: list[File] = []
+    with suppress(FormParserError):
+        settings: Any = {"MAX_MEMORY_FILE_SIZE": len(content)}
+        form = FormParser(
+            "multipart/form-data", None, files.append, None, boundary, config=settings
+        )
+        form.write(content)
+    for file in files:
+        if file.field_name == b"file":
+            file.file_object.seek(0)
+            return file.file_object.read()
+    raise InputError.at(("file",), "There is no file. Send the scenario as the part 'file'.")
 
 
 def table_in(content: bytes, filename: str, reading: Reading) -> Table:

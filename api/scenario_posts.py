@@ -2,13 +2,12 @@
 
 from dataclasses import dataclass
 
-from api.bodies import document_in
+from api.bodies import scenario_in
 from api.children import needs
 from api.service import Service
 from domain.errors import InputError
 from domain.inputs.documents import parse
 from domain.inputs.scenario import Period
-from domain.model.assembly import build_system
 from domain.model.summary import describe
 from store import attachments
 from store.inputs import write_content
@@ -24,10 +23,10 @@ class NewScenario:
 
 
 def new_scenario(service: Service, content: bytes, content_type: str) -> NewScenario:
-    document = document_in(content, content_type)
-    needs(_cells_in(document))
+    file = scenario_in(content, content_type)
+    needs(_cells_in(file.document))
     tables = service.catalogue.tables()
-    system = build_system(document, tables)
+    system = file.system(tables)
     description = {
         "summary": describe(system),
         "warnings": list(system.warnings),

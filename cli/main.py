@@ -5,7 +5,18 @@ from typing import Annotated
 
 import typer
 
-from cli.commands import check, demo, dispatch, init, inspect, keys, service, studies, submit
+from cli.commands import (
+    check,
+    convert,
+    demo,
+    dispatch,
+    init,
+    inspect,
+    keys,
+    service,
+    studies,
+    submit,
+)
 from cli.console import errors, print_faults
 from domain.errors import InputError
 from domain.version import VERSION
@@ -13,6 +24,7 @@ from domain.version import VERSION
 BAD_INPUT = 2
 COMMANDS = [
     check.register,
+    convert.register,
     demo.register,
     dispatch.register,
     init.register,

@@ -8,18 +8,18 @@ from typing import Any
 import typer
 
 from cli.client import Client
-from cli.console import errors, output, progress_bar
+from cli.console import errors, output, print_warnings, progress_bar
 from cli.flags import as_flags, options_from
 from cli.summaries import print_result
 from domain.arrays import Json
 from domain.errors import InputError
 from domain.inputs.documents import parse
 from domain.inputs.tables import Reading
-from domain.model.assembly import build_system
 from domain.results.result import Result, read_result
 from domain.rules.rule import Rule
 from domain.studies.base import Options
-from formats.files import load_document, load_rule, read_bytes, tables_in
+from formats.files import load_rule, load_scenario, read_bytes, tables_in
+from formats.inline import document_of, names_datasets, table_series_in, tables_of
 from formats.outputs import trade_off_rules, write_files
 
 _POLL_SECONDS = 0.25
@@ -43,10 +43,13 @@ def options_for(client: Client, model: type[Options], flags: Json) -> Options:
 
 def post_scenario(client: Client, path: Path) -> str:
     """Checked here first, so that faults name the user's files and nothing is uploaded in vain."""
-    document: Any = load_document(path)
-    if not _names_dataset(document):
-        scenario = build_system(document, tables_in(path.parent)).scenario
-        document = scenario.model_dump(mode="json", exclude_unset=True)
+    file = load_scenario(path)
+    if names_datasets(file.document):
+        scenario = file.scenario()
+    else:
+        scenario = file.system(tables_in(path.parent)).scenario
+    print_warnings(file.warnings)
+    document = document_of(scenario)
     _upload_files(client, document, path.parent, {})
     return str(client.post("/v1/scenarios", content=json.dumps(document, default=str))["id"])
 
@@ -92,26 +95,10 @@ def download(client: Client, job: Json, out: Path) -> Result:
     return result
 
 
-def _series_in(node: object) -> list[Json]:
-    if isinstance(node, dict) and "column" in node:
-        return [node]
-    inside = node.values() if isinstance(node, dict) else node if isinstance(node, list) else ()
-    return [series for item in inside for series in _series_in(item)]
-
-
-def _tables_of(series: Json) -> list[Json]:
-    parts = series["join"] if isinstance(series.get("join"), list) else []
-    return [series, *(part for part in parts if isinstance(part, dict))]
-
-
-def _names_dataset(document: object) -> bool:
-    return any("dataset" in table for s in _series_in(document) for table in _tables_of(s))
-
-
 def _upload_files(client: Client, document: Json, folder: Path, ids: dict[str, str]) -> None:
     """Put a dataset in place of each file, uploading it once for each way of reading it."""
-    for series in _series_in(document):
-        for table in _tables_of(series):
+    for series in table_series_in(document):
+        for table in tables_of(series):
             if isinstance(table.get("file"), str):
                 file = table.pop("file")
                 reading = {n: v for n, v in (series | table).items() if n in Reading.model_fields}

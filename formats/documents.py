@@ -3,7 +3,7 @@
 import json
 import re
 import unicodedata
-from typing import Any
+from typing import Any, Literal
 
 from domain.errors import InputError
 from formats.text import decode
@@ -19,6 +19,28 @@ _SPELLING_HINTS = (
     (r"[，：]", "Use a plain comma or colon"),
     (r"\\|u", "Write a path with / in place of \\"),
 )
+_OTHER_FILES = {
+    rb"(?s)PK\x03\x04.*(xl/workbook|opendocument\.spreadsheet)": (
+        "a workbook. Only a scenario or a table can be one"
+    ),
+    rb"PK\x03\x04|\xd0\xcf\x11\xe0": "a workbook, an office document or a ZIP archive",
+    rb"\x1f\x8b|7z\xbc|Rar!|BZh[1-9]1": "a compressed file",
+    rb"%PDF": "a PDF document",
+    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "a picture",
+    rb"\x89HDF|CDF[\x01\x02]|ZDSS|PAR1|SQLite format": "a binary data file",
+    rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype|html|\?xml)": "a web page or XML",
+    rb"\{\\rtf": "a word processor's document",
+}
+# Each kind of document, by keys that only it has.
+_KINDS = {
+    "result": {"objective", "scenario_hash"},
+    "scenario": {"reservoirs", "volume_unit"},
+    "rule": {"balancing"},
+}
+_REMEDIES = {
+    "scenario": "Give the workbook, YAML or JSON file that describes the system.",
+    "rule": "Give a rule, such as the rule.json that a calibration writes.",
+}
 
 
 class _RepeatedKeyError(Exception):
@@ -27,6 +49,9 @@ class _RepeatedKeyError(Exception):
 
 def read_document(content: bytes, filename: str) -> object:
     """Plain JSON values from a file's bytes. The name is only a hint at the language."""
+    for start, what in _OTHER_FILES.items():
+        if re.match(start, content):
+            raise InputError.at((), f"{filename} is {what}. Give a JSON or YAML file here.")
     text, _ = decode(content)
     # macOS stores an accent apart from its letter, and an id must match however it was typed.
     text = unicodedata.normalize("NFC", _without_fence(text))
@@ -46,6 +71,17 @@ def read_document(content: bytes, filename: str) -> object:
         document = _yaml_values(text, filename)
     if _is_too_deep(document):
         raise _too_deep(filename)
+    return document
+
+
+def as_kind(document: object, wanted: Literal["scenario", "rule"], filename: str) -> object:
+    """The document, unless it is plainly of another kind: then all its fields would be faults."""
+    found = "table or plain text" if isinstance(document, str) else wanted
+    if isinstance(document, dict):
+        kinds = [kind for kind, keys in _KINDS.items() if keys <= document.keys()]
+        found = kinds[0] if kinds else wanted
+    if found != wanted:
+        raise InputError.at((), f"{filename} is a {found}, not a {wanted}. {_REMEDIES[wanted]}")
     return document
 
 

@@ -7,10 +7,10 @@ from pathlib import Path
 from domain.errors import InputError
 from domain.inputs.documents import parse
 from domain.inputs.tables import Reading, Table, TableReference, TableSource
-from domain.model.assembly import build_system
 from domain.model.system import System
 from domain.rules.rule import Rule
-from formats.documents import read_document
+from formats.documents import as_kind, read_document
+from formats.scenarios import ScenarioFile, read_scenario
 from formats.tables import read_table
 from formats.tables.limits import MOST_BYTES
 
@@ -55,12 +55,16 @@ def load_document(path: Path) -> object:
     return read_document(read_bytes(path), path.name)
 
 
+def load_scenario(path: Path) -> ScenarioFile:
+    return read_scenario(read_bytes(path), path.name)
+
+
 def load_system(path: Path) -> System:
-    return build_system(load_document(path), tables_in(path.parent))
+    return load_scenario(path).system(tables_in(path.parent))
 
 
 def load_rule(path: Path) -> Rule:
-    return parse(Rule, load_document(path))
+    return parse(Rule, as_kind(load_document(path), "rule", path.name))
 
 
 def tables_in(folder: Path) -> TableSource:

@@ -12,6 +12,7 @@ from api.scenario_posts import new_scenario
 from api.service import TheService
 from domain.arrays import Json
 from domain.inputs.scenario import Scenario
+from formats.scenarios import MEDIA_TYPES
 from store import attachments, audit
 from store.inputs import scenario_content
 from store.rows import find, remove
@@ -51,14 +52,23 @@ def _scenario_of(row: ScenarioRow) -> StoredScenario:
     return StoredScenario(**dict(ScenarioItem.model_validate(row)), **row.description)
 
 
+def _body() -> Json:
+    body, file = body_of(Scenario, example=_EXAMPLE), {"type": "string", "format": "binary"}
+    body["requestBody"]["content"][MEDIA_TYPES["xlsx"]] = {"schema": file}
+    return body
+
+
 @router.post(
     "",
     status_code=201,
     response_model=StoredScenario,
-    openapi_extra=body_of(Scenario, example=_EXAMPLE),
+    openapi_extra=_body(),
 )
 def post_scenario(caller: Planner, post: ThePost, service: TheService) -> Response:
-    """Check and store a scenario. Its series are inline, or columns of uploaded datasets."""
+    """Check and store a scenario: JSON, YAML or a workbook, as the body or a form's `file`.
+
+    Its series are inline, on the workbook's sheets, or columns of uploaded datasets.
+    """
     new = service.children.run(
         new_scenario, post.content, post.content_type, cells=len(post.content)
     )

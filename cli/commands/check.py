@@ -9,7 +9,9 @@ from cli.console import number, output, print_table, print_warnings
 from domain.model.summary import describe
 from formats.files import load_system
 
-ScenarioPath = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A JSON or YAML scenario.")]
+ScenarioPath = Annotated[
+    Path, typer.Argument(metavar="SCENARIO", help="A workbook, or a YAML or JSON file.")
+]
 
 
 def register(app: typer.Typer) -> None:

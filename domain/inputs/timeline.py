@@ -81,6 +81,15 @@ def period_edges(
     return days[_begins_step(days, step, seasons)][: count + 1]
 
 
+def edges_until(
+    first: np.datetime64, last: np.datetime64, step: RecordStep, seasons: SeasonMonths = QUARTERS
+) -> Days:
+    """The first days of the periods from `first` to that of `last`, and the day after."""
+    days: Days = np.arange(first, last + (_LONGEST_STEP[step] + 1) * ONE_DAY)
+    edges = days[_begins_step(days, step, seasons)]
+    return edges[: int(np.searchsorted(edges, last, side="right")) + 1]
+
+
 def as_day(moment: date | np.datetime64) -> np.datetime64:
     day: np.datetime64 = np.datetime64(moment).astype("datetime64[D]")
     return day

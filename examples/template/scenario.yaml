@@ -4,6 +4,7 @@
 #   rulecurve check scenario.yaml                  whether the scenario is valid
 #   rulecurve calibrate scenario.yaml --out out    a rule, and a report on it
 
+format: 2
 name: Two reservoirs and a town
 volume_unit: 1e6 m3       # of every bare volume and all results: m3, 1e8 m3, ML, MG, af, TAF, ...
 

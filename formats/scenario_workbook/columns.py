@@ -1,0 +1,138 @@
+"""What a sheet and a column are, and the words that they offer."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+from domain.inputs.tables import plain_name
+from domain.model.profiles import Quantity
+
+Language = Literal["en", "zh"]
+Kind = Literal[
+    "text",
+    "texts",
+    "unit",
+    "choice",
+    "number",
+    "numbers",
+    "whole",
+    "volume",
+    "fraction",
+    "date",
+    "month",
+    "months",
+    "reservoir",
+    "reservoirs",
+    "demand",
+    "series",  # a number, or the name of a record or of monthly values
+    "cut",  # a fraction, or the name of monthly values
+]
+# A rare column is always read, but is written only where the scenario has a use for it.
+Need = Literal["required", "optional", "rare"]
+
+
+class Words(NamedTuple):
+    en: str
+    zh: str
+
+    def of(self, language: Language) -> str:
+        return self.zh if language == "zh" else self.en
+
+
+def folded(text: str) -> str:
+    """A heading or keyword without its letter case, spaces and punctuation."""
+    return re.sub(r"[-–*:.'’]", "", plain_name(text))
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    field: str  # the path inside the row's item, with points between its parts
+    heading: Words
+    kind: Kind
+    note: Words
+    need: Need = "optional"
+    choices: Mapping[Any, Words] = field(default_factory=dict, kw_only=True)
+    offers: tuple[str, ...] = field(default=(), kw_only=True)  # in a list that takes others too
+    also: tuple[str, ...] = field(default=(), kw_only=True)  # other headings that mean it
+    quantity: Quantity = field(default="flow", kw_only=True)
+    carries: bool = field(default=False, kw_only=True)  # an empty cell means the one above
+
+    @property
+    def path(self) -> tuple[str, ...]:
+        return tuple(self.field.split("."))
+
+    @property
+    def spellings(self) -> set[str]:
+        return {folded(name) for name in (*self.heading, *self.also, self.field)}
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    name: Words
+    note: Words
+    columns: tuple[Column, ...] = ()
+    also: tuple[str, ...] = ()
+
+    @property
+    def spellings(self) -> set[str]:
+        return {folded(name).removesuffix("s") for name in (*self.name, *self.also)}
+
+    def is_named(self, name: str) -> bool:
+        return folded(name).removesuffix("s") in self.spellings
+
+    def column(self, field: str) -> Column:
+        return next(column for column in self.columns if column.field == field)
+
+
+VOLUME_UNITS = ("m3", "1e4 m3", "1e6 m3", "1e8 m3", "ML", "GL", "MG", "af", "TAF", "MAF")
+RATE_UNITS = ("m3/s", "cfs", "MGD", "ML/d", "1e4 m3/day", "1e6 m3/year", "1e8 m3/year", "TAF/year")
+DEPTH_UNITS = ("mm", "mm/day", "mm/year", "in", "ft")
+SERIES_UNITS = (*RATE_UNITS, *VOLUME_UNITS, *DEPTH_UNITS)
+_CONSTANT_UNITS: dict[Quantity, tuple[str, ...]] = {
+    "storage": VOLUME_UNITS,
+    "depth": ("mm/day", "mm/year", "in/year", "ft/year"),
+}
+
+MONTHS = [
+    Words(name, f"{number}月")
+    for number, name in enumerate(
+        ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"), 1
+    )
+]
+STEPS = {
+    "day": Words("day", "日"),
+    "week": Words("week", "周"),
+    "dekad": Words("dekad", "旬"),
+    "month": Words("month", "月"),
+    "season": Words("season", "分期"),
+}
+SECTORS = {
+    "environmental": Words("environmental", "生态"),
+    "domestic": Words("domestic", "生活"),
+    "industrial": Words("industrial", "工业"),
+    "agricultural": Words("agricultural", "农业"),
+}
+FILLS = {
+    "linear": Words("linear", "线性插值"),
+    "previous": Words("previous", "沿用前值"),
+    "monthly-mean": Words("monthly-mean", "同月均值"),
+    "zero": Words("zero", "取零"),
+}
+YES_OR_NO = {True: Words("yes", "是"), False: Words("no", "否")}
+UNIT = Words("Unit", "单位")
+NAME = Words("Name", "名称")
+
+
+def with_unit(column: Column, unit_heading: Words | None = None) -> tuple[Column, Column]:
+    """A series' column and that of its unit, which is rare unless it is given a heading."""
+    heading = Words(f"{column.heading.en} unit", f"{column.heading.zh}单位")
+    return column, Column(
+        f"{column.field}.unit",
+        unit_heading or heading,
+        "unit",
+        Words("Only for a number on the left.", "左侧填数值时才填。"),
+        "optional" if unit_heading else "rare",
+        offers=_CONSTANT_UNITS.get(column.quantity, RATE_UNITS),
+        also=(*heading, *(["Units"] if unit_heading == UNIT else [])),
+    )

@@ -1,0 +1,273 @@
+"""A workbook as a scenario document, with the cell that each of its fields came from."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from domain.arrays import Json
+from domain.errors import FieldPath, InputError, listing, suggestion
+from domain.inputs.timeline import QUARTERS
+from formats.scenario_workbook import sheets, values
+from formats.scenario_workbook.book import Book, Cell, CellError
+from formats.scenario_workbook.columns import Column, Sheet
+from formats.scenario_workbook.rows import Row, rows_of
+from formats.scenario_workbook.series import Calendar, SeriesReader
+from formats.scenario_workbook.values import Ids
+
+NEWEST_FORMAT = 2
+_PLAN_FIELDS = ("name", "reservoirs", "margin", "hold_days", "spacing")
+
+
+def read_workbook(content: bytes) -> tuple[Json, Book]:
+    """The document leaves out the cells that the book has faults for."""
+    book = Book(content)
+    return _Reader(book).document(), book
+
+
+class _Reader:
+    def __init__(self, book: Book) -> None:
+        self._book = book
+        found = {sheet: rows_of(book, sheet) for sheet in sheets.SHEETS if sheet.columns}
+        if absent := [s for s in (sheets.SETTINGS, sheets.RESERVOIRS) if found[s] is None]:
+            raise InputError.at(
+                (),
+                f"This workbook is not a scenario: it has no sheet {absent[0].name.en}, only "
+                f"{listing(book.grids)}. Start from the workbook that `rulecurve init` writes, or "
+                "that the web page offers.",
+            )
+        if book.faults:  # with a heading wrong, its rows would only add faults that are not there
+            raise InputError(book.faults)
+        self._rows = {sheet: rows or [] for sheet, rows in found.items()}
+        self._ids = {
+            kind: Ids({f: row[f].text for f in ("id", "name") if row[f].text} for row in rows)
+            for kind, rows in [
+                ("reservoir", self._rows[sheets.RESERVOIRS]),
+                ("demand", self._rows[sheets.DEMANDS]),
+            ]
+        }
+        self._document: Json = {"format": NEWEST_FORMAT}
+
+    def document(self) -> Json:
+        book, document = self._book, self._document
+        document |= self._item(sheets.SETTINGS, self._rows[sheets.SETTINGS][0], ())
+        time = document.setdefault("time", {})
+        self._list(sheets.SEASONS, "seasons")
+        seasons = [season.get("months", []) for season in document.get("seasons", [])]
+        is_a_year = sorted(month for months in seasons for month in months) == list(range(1, 13))
+        calendar = Calendar(seasons if is_a_year else QUARTERS, time.get("start"), time.get("end"))
+        options = [(self._item(sheets.OPTIONS, r, None), r) for r in self._rows[sheets.OPTIONS]]
+        self._series = SeriesReader(book, [o for o in options if self._has(o[1], "name")], calendar)
+
+        self._list(sheets.RESERVOIRS, "reservoirs")
+        self._list(sheets.TRANSFERS, "transfers")
+        self._list(sheets.DEMANDS, "demands")
+        for demand in document.get("demands", []):
+            demand["sources"] = [{"reservoir": id} for id in demand.get("sources", [])]
+            if not demand["sources"]:
+                del demand["sources"]
+        self._supply_limits()
+        self._levels_of_service()
+        self._turbines()
+        self._level_tables()
+        self._drought_plans()
+        if not book.faults:
+            self._series.warn_of_unused()
+        if "reservoirs" not in document:
+            book.refuse(book.places["reservoirs",], "It has no rows. Add a reservoir.")
+        return document
+
+    def _list(self, sheet: Sheet, field: str) -> None:
+        rows = self._rows[sheet]
+        name = rows[0][sheet.columns[0].field].sheet if rows else sheet.name.en
+        self._book.places[field,] = Cell(name)
+        if rows:
+            self._document[field] = [self._item(sheet, r, (field, n)) for n, r in enumerate(rows)]
+
+    def _item(
+        self, sheet: Sheet, row: Row, path: FieldPath | None, skip: Iterable[str] = ()
+    ) -> Json:
+        """A row's fields. `path` is where they will stand in the document, if anywhere."""
+        item: Json = {}
+        if path:
+            self._book.places.setdefault(path, replace(row[sheet.columns[0].field], column=-1))
+        for column in sheet.columns:
+            if column.field in skip or column.field.endswith(".unit"):
+                continue
+            own = () if path is None else (*path, *column.path)
+            if own:
+                self._book.places[own] = row[column.field]
+            if (value := self._value(row, column, own)) is not None:
+                parent = item
+                for part in column.path[:-1]:
+                    parent = parent.setdefault(part, {})
+                parent[column.path[-1]] = value
+        return item
+
+    def _value(self, row: Row, column: Column, path: FieldPath = ()) -> Any:
+        """None for a cell that is empty or at fault."""
+        if not row[column.field].is_filled:
+            return None
+        try:
+            return self._read(row, column, path)
+        except CellError as error:
+            self._book.refuse(error.cell, str(error), path)
+            return None
+
+    def _read(self, row: Row, column: Column, path: FieldPath) -> Any:
+        book, cell = self._book, values.checked(row[column.field])
+        unit = self._document.get("volume_unit")
+        listed = (
+            replace(cell, value=text) for text in values.parts(cell.text, re.compile("[;；]"))
+        )
+        return {
+            "text": lambda: cell.text,
+            "unit": lambda: cell.text,
+            "texts": lambda: [each.text for each in listed],
+            "choice": lambda: values.choice(cell, column.choices),
+            "number": lambda: values.number(book, cell),
+            "numbers": lambda: [values.number(book, each) for each in listed],
+            "whole": lambda: values.whole(book, cell),
+            "volume": lambda: values.volume(book, cell, unit),
+            "fraction": lambda: values.fraction(book, cell),
+            "date": lambda: values.day(cell),
+            "month": lambda: values.month(cell),
+            "months": lambda: values.months(cell),
+            "reservoir": lambda: self._ids["reservoir"].one(cell.text),
+            "reservoirs": lambda: self._ids["reservoir"].several(cell.text),
+            "demand": lambda: self._ids["demand"].one(cell.text),
+            "series": lambda: self._series.series(row, column, path, unit),
+            "cut": lambda: self._series.cut(cell, path),
+        }[column.kind]()
+
+    def _has(self, row: Row, field: str) -> bool:
+        if not row[field].is_filled:
+            self._book.refuse(row[field], f"'{row[field].heading}' is needed. Fill it in.")
+        return bool(row[field].text)
+
+    def _owner(self, sheet: Sheet, row: Row, kind: str) -> tuple[Json, FieldPath] | None:
+        """The reservoir or demand that a row of another sheet belongs to, and its path."""
+        items = self._document.get(f"{kind}s", [])
+        id = self._value(row, sheet.column(kind))
+        if not self._has(row, kind):
+            return None
+        for position, item in enumerate(items):
+            if item.get("id") == id:
+                return item, (f"{kind}s", position)
+        hint = suggestion(id, (item["id"] for item in items if "id" in item))
+        self._book.refuse(row[kind], f"There is no {kind} '{id[:100]}'. {hint}")
+        return None
+
+    def _is_first(self, row: Row, field: str, path: FieldPath) -> bool:
+        if earlier := self._book.places.get(path):
+            self._book.refuse(row[field], f"Row {earlier.row + 1} gives this already. Delete one.")
+        return earlier is None
+
+    def _supply_limits(self) -> None:
+        sheet = sheets.SUPPLY
+        for row in self._rows[sheet]:
+            owner = self._owner(sheet, row, "demand")
+            if not (reservoir := self._owner(sheet, row, "reservoir")) or not owner:
+                continue
+            (demand, path), id = owner, reservoir[0]["id"]
+            ids = [source["reservoir"] for source in demand.get("sources", [])]
+            if id not in ids:
+                message = f"'{id}' does not supply '{demand['id']}'. Add it under 'Supplied from'."
+                self._book.refuse(row["reservoir"], message)
+            elif self._is_first(row, "reservoir", path := (*path, "sources", ids.index(id))):
+                demand["sources"][ids.index(id)] |= self._item(sheet, row, path, ["demand"])
+
+    def _levels_of_service(self) -> None:
+        sheet, places = sheets.SERVICE, self._book.places
+        for row in self._rows[sheet]:
+            if owner := self._owner(sheet, row, "demand"):
+                demand, path = owner[0], (*owner[1], "reliability")
+                if not isinstance(levels := demand.setdefault("reliability", []), list):
+                    levels = demand["reliability"] = [{"at_least": levels}]
+                    places[(*path, 0)] = places[path]
+                if not places[path].is_filled:
+                    places[path] = row["at_least"]
+                levels.append(self._item(sheet, row, (*path, len(levels)), ["demand"]))
+
+    def _turbines(self) -> None:
+        sheet = sheets.TURBINES
+        for row in self._rows[sheet]:
+            owner = self._owner(sheet, row, "reservoir")
+            if owner and self._is_first(row, "reservoir", path := (*owner[1], "turbine")):
+                owner[0]["turbine"] = self._item(sheet, row, path, ["reservoir"])
+
+    def _level_tables(self) -> None:
+        sheet, book = sheets.LEVEL_TABLES, self._book
+        for row in self._rows[sheet]:
+            if not (owner := self._owner(sheet, row, "reservoir")) or not self._has(row, "storage"):
+                continue
+            reservoir, path = owner
+            if row["level"].is_filled:
+                self._point(row, "level", reservoir.setdefault("levels", {}), (*path, "levels"))
+            if row["area"].is_filled and "evaporation" in reservoir:
+                table = reservoir["evaporation"].setdefault("surface", {})
+                self._point(row, "area", table, (*path, "evaporation", "surface"))
+            elif row["area"].is_filled and not book.faults:
+                message = f"'{reservoir['id']}' has no 'Evaporation', so its areas are not used."
+                book.warn(Cell(row["area"].sheet), message)
+        for n, reservoir in enumerate(self._document.get("reservoirs", [])):
+            if "surface" not in reservoir.get("evaporation", {"surface": None}):
+                message = "Evaporation needs the reservoir's areas. Add them on sheet Level tables."
+                cell = book.places["reservoirs", n, "evaporation", "depth"]
+                book.refuse(cell, message, ("reservoirs", n, "evaporation"))
+
+    def _point(self, row: Row, field: str, table: Json, path: FieldPath) -> None:
+        sheet, places = sheets.LEVEL_TABLES, self._book.places
+        for name in ("storage", field):
+            points = table.setdefault(name, [])
+            places.setdefault((*path, name), row[name])
+            places[(*path, name, len(points))] = row[name]
+            points.append(self._value(row, sheet.column(name), (*path, name)))
+        cell = row[f"{field}.unit"]
+        places.setdefault((*path, "unit"), cell)
+        try:
+            stated = values.checked(cell).text, row[field].heading_unit
+            if unit := values.one_unit(cell, table.get("unit"), *stated):
+                table["unit"] = unit
+        except CellError as error:
+            self._book.refuse(cell, str(error), (*path, "unit"))
+
+    def _drought_plans(self) -> None:
+        sheet, places = sheets.DROUGHT_PLAN, self._book.places
+        plans: list[Json] = []
+        for row in self._rows[sheet]:
+            if not (self._has(row, "id") and self._has(row, "stage")):
+                continue
+            plan, path = self._entry(plans, row["id"], ("drought_plans",))
+            for field in _PLAN_FIELDS:
+                value = self._value(row, sheet.column(field), (*path, field))
+                if value is not None:
+                    first = places.setdefault((*path, field), row[field])
+                    if plan.setdefault(field, value) != value:
+                        message = f"Row {first.row + 1} gives this plan another value. Keep one."
+                        self._book.refuse(row[field], message)
+            stage, path = self._entry(
+                plan.setdefault("stages", []), row["stage"], (*path, "stages")
+            )
+            if name := self._value(row, sheet.column("stage_name"), (*path, "name")):
+                places[(*path, "name")], stage["name"] = row["stage_name"], name
+            cuts = stage.setdefault("cuts", {})
+            is_a_cut = row["demand"].is_filled or row["cut"].is_filled
+            if is_a_cut and (owner := self._owner(sheet, row, "demand")) and self._has(row, "cut"):
+                id = owner[0]["id"]
+                if self._is_first(row, "demand", path := (*path, "cuts", id)):
+                    places[path] = row["cut"]
+                    cuts[id] = self._value(row, sheet.column("cut"), path)
+        if plans:
+            self._document["drought_plans"] = plans
+
+    def _entry(self, items: list[Json], cell: Cell, path: FieldPath) -> tuple[Json, FieldPath]:
+        """The plan or stage that a cell names, which is new the first time."""
+        ids = [item["id"] for item in items]
+        id = Ids(items).one(cell.text)
+        if id not in ids:
+            ids.append(id)
+            items.append({"id": id})
+            self._book.places.setdefault(path, Cell(cell.sheet))
+            self._book.places[(*path, len(ids) - 1)] = cell
+        return items[ids.index(id)], (*path, ids.index(id))
