@@ -76,7 +76,7 @@ def read_document(content: bytes, filename: str) -> object:
 
 def as_kind(document: object, wanted: Literal["scenario", "rule"], filename: str) -> object:
     """The document, unless it is plainly of another kind: then all its fields would be faults."""
-    found = "table or plain text" if isinstance(document, str) else wanted
+    found: str = "table or plain text" if isinstance(document, str) else wanted
     if isinstance(document, dict):
         kinds = [kind for kind, keys in _KINDS.items() if keys <= document.keys()]
         found = kinds[0] if kinds else wanted

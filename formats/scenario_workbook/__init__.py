@@ -1,6 +1,6 @@
 """A scenario as a workbook. `formats.scenarios` is the way in.
 
 `sheets` says where each field stands, in the terms of `columns`.
-In: `book` (cells, with their `marks`) -> `rows` -> `values` and `series` -> `reading` -> `faults`.
+In: `book` (cells, with their `marks`) -> `rows` -> `fields` -> `reading` -> `faults`.
 Out: `contents` (with `named_series`) -> `writing`.
 """

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal, NamedTuple
 
 from domain.inputs.tables import plain_name
@@ -52,11 +52,12 @@ class Column:
     kind: Kind
     note: Words
     need: Need = "optional"
-    choices: Mapping[Any, Words] = field(default_factory=dict, kw_only=True)
-    offers: tuple[str, ...] = field(default=(), kw_only=True)  # in a list that takes others too
-    also: tuple[str, ...] = field(default=(), kw_only=True)  # other headings that mean it
-    quantity: Quantity = field(default="flow", kw_only=True)
-    carries: bool = field(default=False, kw_only=True)  # an empty cell means the one above
+    _: KW_ONLY
+    choices: Mapping[Any, Words] | None = None
+    offers: tuple[str, ...] = ()  # in a list that takes others too
+    also: tuple[str, ...] = ()  # other headings that mean it
+    quantity: Quantity = "flow"
+    carries: bool = False  # an empty cell means the one above
 
     @property
     def path(self) -> tuple[str, ...]:

@@ -24,7 +24,7 @@ class Contents:
         # An id with a comma in it would be read as two.
         has_commas = any(map(SEPARATORS.search, scenario.reservoir_ids))
         self._joint = "\n" if has_commas else ", "
-        document = document_of(scenario) | {"format": scenario.format}
+        document: Json = document_of(scenario) | {"format": scenario.format}
         self._add(sheets.SETTINGS, document)
         for season in document.get("seasons", []):
             self._add(sheets.SEASONS, season)
@@ -105,9 +105,9 @@ class Contents:
             yield column.field, self._plain(column, value)
 
     def _plain(self, column: Column, value: Any) -> Any:
+        if column.choices:
+            return column.choices[value].of(self.language)
         match column.kind:
-            case "choice":
-                return column.choices[value].of(self.language)
             case "date":
                 return date.fromisoformat(value)
             case "month":

@@ -3,6 +3,7 @@
 import json
 import re
 from dataclasses import dataclass, field
+from datetime import date
 
 import numpy as np
 
@@ -62,7 +63,7 @@ class NamedSeries:
         key = json.dumps(series, sort_keys=True)
         if key not in self._names:
             name = self._names[key] = self._free_name(wish)
-            options = {"name": name} | series
+            options: Json = {"name": name} | series
             if "monthly" in series:
                 self.monthly.append((name, options.pop("unit"), options.pop("monthly")))
             elif "values" in series:
@@ -103,7 +104,7 @@ class NamedSeries:
 
 def _phase(first: np.datetime64, step: RecordStep) -> object:
     """Records of one step and phase can share a column of dates."""
-    day = first.item()
+    day = date.fromisoformat(str(first))
     if step == "day" or (step == "month" and day.day == 1):
         return None
     if step == "dekad" and day.day in (1, 11, 21):

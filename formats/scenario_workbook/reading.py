@@ -1,16 +1,13 @@
 """A workbook as a scenario document, with the cell that each of its fields came from."""
 
-import re
-from collections.abc import Iterable
-from dataclasses import replace
-from typing import Any
 
 from domain.arrays import Json
 from domain.errors import FieldPath, InputError, listing, suggestion
 from domain.inputs.timeline import QUARTERS
 from formats.scenario_workbook import sheets, values
 from formats.scenario_workbook.book import Book, Cell, CellError
-from formats.scenario_workbook.columns import Column, Sheet
+from formats.scenario_workbook.columns import Sheet
+from formats.scenario_workbook.fields import FieldReader
 from formats.scenario_workbook.rows import Row, rows_of
 from formats.scenario_workbook.series import Calendar, SeriesReader
 from formats.scenario_workbook.values import Ids
@@ -39,25 +36,24 @@ class _Reader:
         if book.faults:  # with a heading wrong, its rows would only add faults that are not there
             raise InputError(book.faults)
         self._rows = {sheet: rows or [] for sheet, rows in found.items()}
-        self._ids = {
-            kind: Ids({f: row[f].text for f in ("id", "name") if row[f].text} for row in rows)
-            for kind, rows in [
-                ("reservoir", self._rows[sheets.RESERVOIRS]),
-                ("demand", self._rows[sheets.DEMANDS]),
-            ]
-        }
+        self._fields = FieldReader(book, self._rows[sheets.RESERVOIRS], self._rows[sheets.DEMANDS])
         self._document: Json = {"format": NEWEST_FORMAT}
 
     def document(self) -> Json:
         book, document = self._book, self._document
-        document |= self._item(sheets.SETTINGS, self._rows[sheets.SETTINGS][0], ())
+        document |= self._fields.item(sheets.SETTINGS, self._rows[sheets.SETTINGS][0], ())
+        self._fields.volume_unit = document.get("volume_unit")
         time = document.setdefault("time", {})
         self._list(sheets.SEASONS, "seasons")
         seasons = [season.get("months", []) for season in document.get("seasons", [])]
         is_a_year = sorted(month for months in seasons for month in months) == list(range(1, 13))
         calendar = Calendar(seasons if is_a_year else QUARTERS, time.get("start"), time.get("end"))
-        options = [(self._item(sheets.OPTIONS, r, None), r) for r in self._rows[sheets.OPTIONS]]
-        self._series = SeriesReader(book, [o for o in options if self._has(o[1], "name")], calendar)
+        options = [
+            (self._fields.item(sheets.OPTIONS, r, None), r) for r in self._rows[sheets.OPTIONS]
+        ]
+        self._fields.series = SeriesReader(
+            book, [o for o in options if self._has(o[1], "name")], calendar
+        )
 
         self._list(sheets.RESERVOIRS, "reservoirs")
         self._list(sheets.TRANSFERS, "transfers")
@@ -72,7 +68,7 @@ class _Reader:
         self._level_tables()
         self._drought_plans()
         if not book.faults:
-            self._series.warn_of_unused()
+            self._fields.series.warn_of_unused()
         if "reservoirs" not in document:
             book.refuse(book.places["reservoirs",], "It has no rows. Add a reservoir.")
         return document
@@ -82,63 +78,9 @@ class _Reader:
         name = rows[0][sheet.columns[0].field].sheet if rows else sheet.name.en
         self._book.places[field,] = Cell(name)
         if rows:
-            self._document[field] = [self._item(sheet, r, (field, n)) for n, r in enumerate(rows)]
-
-    def _item(
-        self, sheet: Sheet, row: Row, path: FieldPath | None, skip: Iterable[str] = ()
-    ) -> Json:
-        """A row's fields. `path` is where they will stand in the document, if anywhere."""
-        item: Json = {}
-        if path:
-            self._book.places.setdefault(path, replace(row[sheet.columns[0].field], column=-1))
-        for column in sheet.columns:
-            if column.field in skip or column.field.endswith(".unit"):
-                continue
-            own = () if path is None else (*path, *column.path)
-            if own:
-                self._book.places[own] = row[column.field]
-            if (value := self._value(row, column, own)) is not None:
-                parent = item
-                for part in column.path[:-1]:
-                    parent = parent.setdefault(part, {})
-                parent[column.path[-1]] = value
-        return item
-
-    def _value(self, row: Row, column: Column, path: FieldPath = ()) -> Any:
-        """None for a cell that is empty or at fault."""
-        if not row[column.field].is_filled:
-            return None
-        try:
-            return self._read(row, column, path)
-        except CellError as error:
-            self._book.refuse(error.cell, str(error), path)
-            return None
-
-    def _read(self, row: Row, column: Column, path: FieldPath) -> Any:
-        book, cell = self._book, values.checked(row[column.field])
-        unit = self._document.get("volume_unit")
-        listed = (
-            replace(cell, value=text) for text in values.parts(cell.text, re.compile("[;；]"))
-        )
-        return {
-            "text": lambda: cell.text,
-            "unit": lambda: cell.text,
-            "texts": lambda: [each.text for each in listed],
-            "choice": lambda: values.choice(cell, column.choices),
-            "number": lambda: values.number(book, cell),
-            "numbers": lambda: [values.number(book, each) for each in listed],
-            "whole": lambda: values.whole(book, cell),
-            "volume": lambda: values.volume(book, cell, unit),
-            "fraction": lambda: values.fraction(book, cell),
-            "date": lambda: values.day(cell),
-            "month": lambda: values.month(cell),
-            "months": lambda: values.months(cell),
-            "reservoir": lambda: self._ids["reservoir"].one(cell.text),
-            "reservoirs": lambda: self._ids["reservoir"].several(cell.text),
-            "demand": lambda: self._ids["demand"].one(cell.text),
-            "series": lambda: self._series.series(row, column, path, unit),
-            "cut": lambda: self._series.cut(cell, path),
-        }[column.kind]()
+            self._document[field] = [
+                self._fields.item(sheet, r, (field, n)) for n, r in enumerate(rows)
+            ]
 
     def _has(self, row: Row, field: str) -> bool:
         if not row[field].is_filled:
@@ -148,7 +90,7 @@ class _Reader:
     def _owner(self, sheet: Sheet, row: Row, kind: str) -> tuple[Json, FieldPath] | None:
         """The reservoir or demand that a row of another sheet belongs to, and its path."""
         items = self._document.get(f"{kind}s", [])
-        id = self._value(row, sheet.column(kind))
+        id = self._fields.value(row, sheet.column(kind))
         if not self._has(row, kind):
             return None
         for position, item in enumerate(items):
@@ -175,7 +117,7 @@ class _Reader:
                 message = f"'{id}' does not supply '{demand['id']}'. Add it under 'Supplied from'."
                 self._book.refuse(row["reservoir"], message)
             elif self._is_first(row, "reservoir", path := (*path, "sources", ids.index(id))):
-                demand["sources"][ids.index(id)] |= self._item(sheet, row, path, ["demand"])
+                demand["sources"][ids.index(id)] |= self._fields.item(sheet, row, path, ["demand"])
 
     def _levels_of_service(self) -> None:
         sheet, places = sheets.SERVICE, self._book.places
@@ -187,14 +129,14 @@ class _Reader:
                     places[(*path, 0)] = places[path]
                 if not places[path].is_filled:
                     places[path] = row["at_least"]
-                levels.append(self._item(sheet, row, (*path, len(levels)), ["demand"]))
+                levels.append(self._fields.item(sheet, row, (*path, len(levels)), ["demand"]))
 
     def _turbines(self) -> None:
         sheet = sheets.TURBINES
         for row in self._rows[sheet]:
             owner = self._owner(sheet, row, "reservoir")
             if owner and self._is_first(row, "reservoir", path := (*owner[1], "turbine")):
-                owner[0]["turbine"] = self._item(sheet, row, path, ["reservoir"])
+                owner[0]["turbine"] = self._fields.item(sheet, row, path, ["reservoir"])
 
     def _level_tables(self) -> None:
         sheet, book = sheets.LEVEL_TABLES, self._book
@@ -222,7 +164,7 @@ class _Reader:
             points = table.setdefault(name, [])
             places.setdefault((*path, name), row[name])
             places[(*path, name, len(points))] = row[name]
-            points.append(self._value(row, sheet.column(name), (*path, name)))
+            points.append(self._fields.value(row, sheet.column(name), (*path, name)))
         cell = row[f"{field}.unit"]
         places.setdefault((*path, "unit"), cell)
         try:
@@ -240,7 +182,7 @@ class _Reader:
                 continue
             plan, path = self._entry(plans, row["id"], ("drought_plans",))
             for field in _PLAN_FIELDS:
-                value = self._value(row, sheet.column(field), (*path, field))
+                value = self._fields.value(row, sheet.column(field), (*path, field))
                 if value is not None:
                     first = places.setdefault((*path, field), row[field])
                     if plan.setdefault(field, value) != value:
@@ -249,7 +191,7 @@ class _Reader:
             stage, path = self._entry(
                 plan.setdefault("stages", []), row["stage"], (*path, "stages")
             )
-            if name := self._value(row, sheet.column("stage_name"), (*path, "name")):
+            if name := self._fields.value(row, sheet.column("stage_name"), (*path, "name")):
                 places[(*path, "name")], stage["name"] = row["stage_name"], name
             cuts = stage.setdefault("cuts", {})
             is_a_cut = row["demand"].is_filled or row["cut"].is_filled
@@ -257,7 +199,7 @@ class _Reader:
                 id = owner[0]["id"]
                 if self._is_first(row, "demand", path := (*path, "cuts", id)):
                     places[path] = row["cut"]
-                    cuts[id] = self._value(row, sheet.column("cut"), path)
+                    cuts[id] = self._fields.value(row, sheet.column("cut"), path)
         if plans:
             self._document["drought_plans"] = plans
 

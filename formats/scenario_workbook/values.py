@@ -74,8 +74,8 @@ def any_number(book: Book, cell: Cell) -> float:
     figures = Figures([[cell.text.rstrip("%％ ")]])
     doubtful = figures.doubtful()
     marks = book.decimal_marks(cell.sheet) if doubtful else set(figures.shows)
-    decimal = "comma" if marks == {"comma"} else "point"
-    value = float(figures.read(decimal, ()).values[0]) if is_numeric(cell) else math.nan
+    numbers = figures.read("comma" if marks == {"comma"} else "point", ())
+    value = float(numbers.values[0]) if is_numeric(cell) else math.nan
     if not math.isfinite(value):
         raise CellError(cell, f"'{shown(cell)}' is not a number. Type the number alone.")
     if doubtful and len(marks) != 1:

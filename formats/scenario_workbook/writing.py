@@ -240,7 +240,7 @@ class _Writer:
 
     def _offer(self, page: Any, column: Column, cells: tuple[int, int, int, int]) -> None:
         """A drop-down list, or the bounds of a number."""
-        words = MONTHS if column.kind == "month" else list(column.choices.values())
+        words = MONTHS if column.kind == "month" else list((column.choices or {}).values())
         if words:
             source = [each.of(self._language) for each in words]
             message = _FROM_THE_LIST.of(self._language)
