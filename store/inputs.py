@@ -56,7 +56,7 @@ class DatasetTables:
 
     def __init__(self, database: Database, reader: TableReader) -> None:
         self._database, self._reader = database, reader
-        self._read: dict[tuple[str, str], Table] = {}
+        self._read: dict[tuple[str, str], Table | InputError] = {}
         self.used: set[str] = set()
 
     def __call__(self, reference: TableReference) -> Table:
@@ -75,12 +75,14 @@ class DatasetTables:
                 with self._database.reading() as session:
                     row = find(session, DatasetRow, reference.dataset)
                 self._read[key] = self._table(row, stated)
+                self.used.add(row.id)
             except NotFoundError as error:
                 raise InputError.at(("dataset",), str(error)) from None
             except InputError as error:
-                raise error.under("dataset") from None
-            self.used.add(row.id)
-        return self._read[key]
+                self._read[key] = InputError(error.faults)  # or each series would read it again
+        if isinstance(table := self._read[key], InputError):
+            raise table.under("dataset")
+        return table
 
     def _table(self, row: DatasetRow, stated: Json) -> Table:
         content = b"".join(dataset_content(self._database, row.id))

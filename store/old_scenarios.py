@@ -24,7 +24,7 @@ from domain.model.assembly import reassemble, stated_series
 from domain.model.profiles import Profile, Repeating, resolve
 from domain.model.system import System
 from store import attachments, series
-from store.database import Database
+from store.database import OUTAGES, Database
 from store.errors import NotFoundError
 from store.inputs import DatasetTables, TableReader, scenario_document
 from store.old_runs import mean_annual, read_from_a_run, unlike_the_summary
@@ -62,8 +62,12 @@ def store_all_series(database: Database, reader: TableReader) -> Iterator[tuple[
                 yield id, caveat.warning
         except NotFoundError:
             continue  # deleted meanwhile
-        except (InputError, MemoryError) as error:  # it is tried again when it is used
-            yield id, f"Its series could not be stored: {str(error) or 'too little memory'}"
+        except OUTAGES:
+            raise
+        except Exception as error:  # one scenario must not keep the others from their upgrade
+            log.exception("series not stored", extra={"scenario_id": id})
+            cause = str(error) or type(error).__name__
+            yield id, f"Its series could not be stored, which is tried again at its use: {cause}"
 
 
 def store_series(database: Database, reader: TableReader, scenario_id: str) -> Caveat | None:
