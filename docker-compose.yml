@@ -24,9 +24,12 @@ services:
   postgres:
     image: postgres:15
     restart: unless-stopped
+    # Enough for the API (35) and nine workers (26 each, however many cores the host has).
+    command: [postgres, -c, "max_connections=${POSTGRES_MAX_CONNECTIONS:-300}"]
     environment:
       POSTGRES_USER: rulecurve
       POSTGRES_DB: rulecurve
+      POSTGRES_INITDB_ARGS: --encoding=UTF8
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in .env}
     volumes:
       - database:/var/lib/postgresql/data

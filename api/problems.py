@@ -8,7 +8,7 @@ from http import HTTPStatus
 from fastapi import Response
 from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel, Field
-from sqlalchemy.exc import IntegrityError
+from sqlalchemy.exc import DBAPIError, IntegrityError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
@@ -16,12 +16,13 @@ from api.statuses import headers_of, status_of
 from domain.errors import Fault, InputError
 from store.database import OUTAGES
 from store.errors import RefusalError, UnavailableError
+from store.health import AWAY, known_cause
 from store.logs import bound
 
 log = logging.getLogger(__name__)
 
 MEDIA_TYPE = "application/problem+json"
-DATABASE_AWAY = "The database cannot be reached. Try again shortly."
+DATABASE_AWAY = AWAY
 _MOST_FAULTS = 200
 
 
@@ -48,9 +49,9 @@ def problem_for(error: Exception) -> Response:
         count = len(error.faults)
         detail = f"{count} things need fixing. The first: " if count > 1 else ""
         return _problem(422, detail + str(error.faults[0]), error.faults)
-    if isinstance(error, OUTAGES):
+    if isinstance(error, OUTAGES) or (isinstance(error, DBAPIError) and known_cause(error)):
         log.warning("database away", extra={"error": str(getattr(error, "orig", error))})
-        error = UnavailableError(DATABASE_AWAY)
+        error = UnavailableError(known_cause(error) or AWAY)
     if isinstance(error, RefusalError):
         return _problem(status_of(type(error)), str(error), headers=headers_of(type(error)))
     if isinstance(error, HTTPException):

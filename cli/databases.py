@@ -11,6 +11,8 @@ from domain.errors import InputError
 from formats.tables import read_table
 from migrations.schema import current_revision, latest_revision, upgrade
 from store.database import Database
+from store.errors import UnavailableError
+from store.health import known_cause
 from store.old_scenarios import store_all_series
 from store.settings import Settings
 
@@ -30,12 +32,15 @@ def opened(settings: Settings, may_create: bool = True) -> Iterator[Database]:
         )
     try:
         yield database
+    except UnavailableError as error:
+        raise InputError.at((), str(error)) from None
     except DBAPIError as error:
         remedy = "RULECURVE_DATABASE_URL, and that the server runs"
+        place = remedy if settings.database_url else "the folder that --data-dir names"
         raise InputError.at(
             (),
             f"Cannot use the database {database.engine.url}: {str(error.orig).splitlines()[0]}. "
-            f"Check {remedy if settings.database_url else 'the folder that --data-dir names'}.",
+            + (known_cause(error) or f"Check {place}."),
         ) from None
     finally:
         database.close()

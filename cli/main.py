@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from cli.commands import (
+    backup,
     check,
     convert,
     demo,
@@ -23,6 +24,7 @@ from domain.version import VERSION
 
 BAD_INPUT = 2
 COMMANDS = [
+    backup.register,
     check.register,
     convert.register,
     demo.register,

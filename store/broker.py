@@ -1,5 +1,6 @@
 """Publishing a task's id. Nothing here waits for long, and a lost message loses no job."""
 
+import ssl
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -25,6 +26,10 @@ def celery_app(settings: Settings) -> Celery:
         task_publish_retry=False,
         accept_content=["json"],
     )
+    if (settings.broker_url or "").lower().startswith("rediss://"):
+        # Kombu's own default checks nothing. Any `ssl_` option in the URL replaces this, and
+        # then redis-py's defaults hold, which are the same.
+        app.conf.broker_use_ssl = {"ssl_cert_reqs": ssl.CERT_REQUIRED, "ssl_check_hostname": True}
     return app
 
 

@@ -10,14 +10,17 @@ from pathlib import Path
 from typing import Any
 
 from sqlalchemy import Connection, Engine, create_engine, event, exc, func, select
+from sqlalchemy.engine import ExceptionContext
 from sqlalchemy.orm import Session
 
 from domain.arrays import Json
+from store.errors import UnavailableError
 from store.settings import Settings
 from store.tables.base import UtcTime, utc_now
 
 # Errors that mean the database is away or busy, so that trying again later may work.
 OUTAGES = (exc.OperationalError, exc.InterfaceError, exc.InternalError, exc.TimeoutError)
+READ_ONLY_STATE = "25006"
 
 _WRITERS: Json = {"pool_size": 5, "max_overflow": 5, "pool_timeout": 5, "hide_parameters": True}
 _READERS = _WRITERS | {"pool_size": 10, "isolation_level": "AUTOCOMMIT"}
@@ -75,10 +78,11 @@ def take_turn(session: Session, name: str) -> None:
 def _postgresql(url: str, options: Json) -> Engine:
     # Without these, a vanished server or a frozen client would hold things up for many minutes.
     timeouts = {"connect_timeout": 2, "tcp_user_timeout": 10_000, "keepalives_idle": 10}
-    engine = create_engine(url, connect_args=timeouts, **options)
+    engine = create_engine(url, connect_args=timeouts | {"client_encoding": "utf8"}, **options)
 
     @event.listens_for(engine, "connect")
-    def limit_waits(connection: Any, record: Any) -> None:
+    def prepare(connection: Any, record: Any) -> None:
+        _check_encoding(connection)
         connection.execute("SET lock_timeout = '10s'")
         connection.execute("SET idle_in_transaction_session_timeout = '60s'")
         connection.commit()
@@ -95,7 +99,23 @@ def _postgresql(url: str, options: Json) -> Engine:
             if selector.select(0):
                 raise exc.InvalidatePoolError
 
+    @event.listens_for(engine, "handle_error")
+    def reconnect_if_read_only(context: ExceptionContext) -> None:
+        # A session stays read-only after the database is writable again, or has moved elsewhere.
+        if getattr(context.original_exception, "sqlstate", None) == READ_ONLY_STATE:
+            context.is_disconnect = True
+
     return engine
+
+
+def _check_encoding(connection: Any) -> None:
+    encoding = connection.info.parameter_status("server_encoding")
+    if encoding != "UTF8":
+        raise UnavailableError(
+            f"The database's encoding is {encoding}, and names in all languages need UTF8. Make "
+            "one with `createdb --encoding=UTF8 --locale=C --template=template0 NAME`. To move "
+            "data there, use `rulecurve backup` and `rulecurve restore`."
+        )
 
 
 def _sqlite(url: str, options: Json) -> Engine:

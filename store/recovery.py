@@ -1,7 +1,7 @@
 """Putting back on the queue what a dead worker or a lost message left behind."""
 
 import logging
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from sqlalchemy import ColumnElement, delete, false, func, select, true
 from sqlalchemy.orm import Session
@@ -17,10 +17,12 @@ log = logging.getLogger(__name__)
 REPLIES_KEPT = timedelta(days=7)
 
 
-def release_expired(session: Session, most_attempts: int, everything: bool = False) -> None:
-    """Free each task whose lease has run out, or fail its job if that keeps happening."""
+def release_expired(
+    session: Session, most_attempts: int, everything: bool = False, time: datetime | None = None
+) -> None:
+    """Free each task whose lease has run out by `time`, or fail its job if that keeps happening."""
     expired = (TaskRow.state == "running") & (
-        true() if everything else TaskRow.lease_until < now(session)
+        true() if everything else TaskRow.lease_until < (time or now(session))
     )
     for job_id in session.scalars(select(TaskRow.job_id).where(expired).distinct()).all():
         if not (job := jobs.lock(session, job_id, wait=False)):

@@ -3,6 +3,7 @@
 import base64
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
+from urllib.parse import parse_qsl
 
 from pydantic import Field, SecretStr, ValidationError, field_validator, model_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
@@ -12,6 +13,14 @@ from domain.errors import Fault, InputError
 _PREFIX = "RULECURVE_"
 _MEGABYTE = 1_000_000
 _SHORTEST_SECRET = 24  # bytes, as Standard Webhooks asks
+_CERTIFICATE_CHECKS = (
+    "required",
+    "optional",
+    "none",
+    "CERT_REQUIRED",
+    "CERT_OPTIONAL",
+    "CERT_NONE",
+)
 
 Seconds = Annotated[float, Field(gt=0, le=1e8)]
 Count = Annotated[int, Field(ge=1)]
@@ -71,6 +80,14 @@ class Settings(BaseSettings):
     def _is_redis(cls, url: str | None) -> str | None:
         if url and not url.startswith(("redis://", "rediss://", "redis+socket://")):
             raise ValueError("Write it as redis://:password@host:6379/0")
+        for name, value in parse_qsl((url or "").partition("?")[2]):
+            if name == "ssl_cert_reqs" and value not in _CERTIFICATE_CHECKS:
+                raise ValueError("Write ssl_cert_reqs=required, or ssl_cert_reqs=none for no check")
+            if (
+                name in ("ssl_ca_certs", "ssl_certfile", "ssl_keyfile")
+                and not Path(value).is_file()
+            ):
+                raise ValueError(f"There is no file {value}. Correct {name}")
         return url
 
     @model_validator(mode="after")

@@ -6,6 +6,7 @@ import shutil
 import signal
 import socket
 import subprocess
+import tempfile
 import time
 import uuid
 from contextlib import contextmanager, suppress
@@ -145,7 +146,8 @@ class Process:
 class OwnRedis:
     """A Redis that a test may kill or freeze. It keeps nothing on disk."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, *flags):
+        self.flags = flags
         if not shutil.which("redis-server"):
             unavailable("redis-server is not installed")
         self.folder, self.port = folder, free_port()
@@ -160,7 +162,7 @@ class OwnRedis:
 
     def start(self):
         flags = ["--bind", "127.0.0.1", "--port", self.port, "--save", "", "--dir", self.folder]
-        self.process = Process(["redis-server", *flags], self.folder / "redis.log")
+        self.process = Process(["redis-server", *flags, *self.flags], self.folder / "redis.log")
         wait_until(lambda: "Ready to accept connections" in self.process.log.read_text())
 
     @contextmanager
@@ -173,6 +175,60 @@ class OwnRedis:
 
     def frozen(self):
         return frozen(self.process.popen.pid)
+
+
+class OwnPostgres:
+    """A PostgreSQL that a test may freeze or make read-only."""
+
+    def __enter__(self):
+        places = [*Path("/usr/lib/postgresql").glob("*/bin"), os.environ["PATH"]]
+        if not (initdb := shutil.which("initdb", path=os.pathsep.join(map(str, places)))):
+            unavailable("PostgreSQL's server is not installed")
+        self.folder, port = Path(tempfile.mkdtemp()), free_port()
+        user = "nobody" if os.geteuid() == 0 else None  # it refuses to run as root
+        if user:
+            shutil.chown(self.folder, user)
+        data = ["-D", self.folder / "data"]
+        flags = [
+            "--no-sync",
+            "--auth=trust",
+            "--username=postgres",
+            "--encoding=UTF8",
+            "--locale=C",
+        ]
+        options = {"user": user, "cwd": self.folder, "stdout": subprocess.DEVNULL}
+        subprocess.run([initdb, *data, *flags], check=True, **options)
+        flags = ["-h", "127.0.0.1", "-p", str(port), "-k", "", "-F"]
+        server = [Path(initdb).with_name("postgres"), *data, *flags]
+        self.process = subprocess.Popen(server, stderr=subprocess.DEVNULL, **options)
+        self.url = f"postgresql://postgres@127.0.0.1:{port}/postgres"
+        wait_until(lambda: subprocess.call(["pg_isready", "-q", "-d", self.url]) == 0)
+        return self
+
+    def __exit__(self, *error):
+        self.process.send_signal(signal.SIGQUIT)
+        self.process.wait()
+        shutil.rmtree(self.folder)
+
+    def run(self, *statements):
+        with psycopg.connect(self.url, autocommit=True) as connection:
+            for statement in statements:
+                connection.execute(statement)
+
+    @contextmanager
+    def frozen(self):
+        """Each of its processes has a group of its own."""
+        pids = [self.process.pid]
+        os.kill(pids[0], signal.SIGSTOP)
+        try:
+            listed = subprocess.check_output(["pgrep", "-P", str(pids[0])])
+            pids += map(int, listed.split())
+            for pid in pids:
+                os.kill(pid, signal.SIGSTOP)
+            yield
+        finally:
+            for pid in reversed(pids):
+                os.kill(pid, signal.SIGCONT)
 
 
 @contextmanager

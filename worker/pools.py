@@ -8,7 +8,7 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache, partial
+from functools import cache
 from typing import Any
 
 from celery import signals
@@ -22,11 +22,23 @@ from store.settings import Settings
 from worker.chores import Chore
 from worker.runner import Runner
 from worker.sweeper import Sweep, take_up_interrupted
-from worker.webhooks import deliver_due
+from worker.webhooks import Senders
 
 log = logging.getLogger(__name__)
 
 _EMBEDDED_CONCURRENCY = 2  # so that a short job need not wait for a long one
+_MOST_BY_DEFAULT = 8  # each task uses all cores anyway, and holds connections to the database
+_CONNECTIONS_A_TASK = 3  # its writes, its reads and its heartbeat
+_CONNECTIONS_FOR_CHORES = 2
+
+
+def concurrency_of(settings: Settings) -> int:
+    return settings.concurrency or min(available_cores(), _MOST_BY_DEFAULT)
+
+
+def connections_of(settings: Settings) -> int:
+    """The most that a worker opens."""
+    return _CONNECTIONS_A_TASK * concurrency_of(settings) + _CONNECTIONS_FOR_CHORES
 
 
 def run_worker(settings: Settings) -> None:
@@ -45,7 +57,7 @@ def run_worker(settings: Settings) -> None:
         lambda: Runner(settings, lambda: leaving.value, lambda: True),
         worker_pool="prefork",
         worker_pool_start_method="fork",
-        worker_concurrency=settings.concurrency or available_cores(),
+        worker_concurrency=concurrency_of(settings),
         # Together these keep a busy worker from reserving what an idle one could run.
         task_acks_late=True,
         worker_prefetch_multiplier=1,
@@ -104,7 +116,7 @@ def embedded_worker(
 
 
 def _webhooks(settings: Settings, database: Database) -> Chore:
-    return Chore("webhooks", partial(deliver_due, settings, database), settings.sweep_seconds / 2)
+    return Chore("webhooks", Senders(settings, database).start_due, settings.sweep_seconds / 2)
 
 
 def _controller(settings: Settings, new_runner: Callable[[], Runner], **configuration: Any) -> Any:

@@ -15,12 +15,14 @@ from api.service import TheService
 from domain.version import VERSION
 from store.broker import BrokerError
 from store.errors import UnavailableError
+from store.health import check_writable
 from store.keys import MAY_ACT_AS
 from store.tables.access import Role
 
 router = APIRouter(tags=["service"])
 
 _READY_SECONDS = 4
+_probing = anyio.CapacityLimiter(2)  # so that probes neither wait for other work nor crowd it out
 
 
 class Health(BaseModel):
@@ -57,17 +59,25 @@ async def get_health() -> Health:
     return Health()
 
 
-@router.get("/readyz", responses={503: problem_reply("One of them is not.")})
+@router.get("/readyz", responses={503: problem_reply("One of them is not ready.")})
 async def get_readiness(service: TheService) -> Health:
-    """The database and the broker can be reached."""
+    """The database takes writes, and the broker can be reached."""
     with anyio.move_on_after(_READY_SECONDS) as wait:
-        await anyio.to_thread.run_sync(service.database.ping, abandon_on_cancel=True)
+        await anyio.to_thread.run_sync(
+            check_writable, service.database, abandon_on_cancel=True, limiter=_probing
+        )
     if wait.cancelled_caught:
         raise UnavailableError(DATABASE_AWAY)
     try:
         await anyio.to_thread.run_sync(service.broker.waiting)
-    except BrokerError:
-        message = "The broker cannot be reached. Jobs are accepted, and run when it is back."
+    except BrokerError as error:
+        is_distrusted = "CERTIFICATE_VERIFY_FAILED" in str(error)
+        cause = (
+            "The broker's certificate is not trusted"
+            if is_distrusted
+            else "The broker cannot be reached"
+        )
+        message = f"{cause}. Jobs are accepted, and run when that is put right."
         raise UnavailableError(message) from None
     return Health()
 

@@ -18,7 +18,8 @@ DataDir = Annotated[
     typer.Option(metavar="DIR", help="The embedded service's folder. Default: rulecurve-data."),
 ]
 Concurrency = Annotated[
-    int | None, typer.Option(min=1, help="Jobs at once. Default: one a core, or 2 if embedded.")
+    int | None,
+    typer.Option(min=1, help="Jobs at once. Default: one a core up to 8, or 2 if embedded."),
 ]
 
 
@@ -54,9 +55,10 @@ def worker(concurrency: Concurrency = None) -> None:
     """Run jobs from the queue, on the service's PostgreSQL and Redis."""
     from cli.databases import opened, require_schema
     from store.database import OUTAGES
+    from store.health import spare_connections
     from store.logs import configure_logs
     from store.settings import load_settings
-    from worker.pools import run_worker
+    from worker.pools import connections_of, run_worker
 
     settings = load_settings(concurrency=concurrency)
     if settings.database_url is None or settings.broker_url is None:
@@ -69,6 +71,13 @@ def worker(concurrency: Concurrency = None) -> None:
     with opened(settings) as database:
         try:
             require_schema(settings, database)
+            needed, spare = connections_of(settings), spare_connections(database)
+            if spare is not None and spare < needed:
+                log.warning(
+                    "the database has too few connections for this worker: raise its "
+                    "max_connections, or lower --concurrency",
+                    extra={"needed": needed, "spare": spare},
+                )
         except OUTAGES:
             log.warning("the database is away, so jobs wait until it is back")
     run_worker(settings)

@@ -10,8 +10,10 @@ from pathlib import Path
 import yaml
 from sqlalchemy import make_url
 
+from store.settings import Settings
 from tests.services import QUICK, Api, Process, environment, free_port, own_database, wait_until
 from tests.support import ROOT
+from worker import pools
 
 COMPOSE = (ROOT / "docker-compose.yml").read_text()
 DOCKERFILE = (ROOT / "Dockerfile").read_text()
@@ -93,3 +95,9 @@ def test_the_stack_starts_is_healthy_and_calibrates(tmp_path):
         assert client.run(client.add_scenario(), **QUICK)["rule_id"]
         assert (worker.terminate(), server.terminate()) == (0, 0)
         assert "0123abcd" not in worker.log.read_text() + server.log.read_text()
+
+
+def test_the_default_connections_suffice_on_a_host_of_many_cores(monkeypatch):
+    monkeypatch.setattr(pools, "available_cores", lambda: 256)
+    allowed = int(re.search(r"max_connections=.*:-(\d+)", COMPOSE)[1])
+    assert 35 + 9 * pools.connections_of(Settings()) <= allowed - 3

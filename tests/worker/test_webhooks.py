@@ -6,6 +6,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 from standardwebhooks import Webhook
 
+from store.tables.jobs import WebhookRow
 from store.webhooks import MOST_ATTEMPTS
 from tests.services import ENDLESS, Deployment, wait_until
 
@@ -17,6 +18,8 @@ class Receiver(BaseHTTPRequestHandler):
     def do_POST(self):
         body = self.rfile.read(int(self.headers["content-length"]))
         self.server.calls.append(Call(self.path, dict(self.headers), body))
+        if "slow" in self.path:
+            self.server.slow_may_answer.wait(60)
         self.send_response(self.server.status)
         self.send_header("Location", "/elsewhere")
         self.end_headers()
@@ -37,6 +40,7 @@ def server():
 @pytest.fixture
 def receiver(server):
     server.calls, server.status = [], 204
+    server.slow_may_answer = threading.Event()
     return server
 
 
@@ -72,6 +76,35 @@ def test_each_ending_is_announced_once_with_a_signature(hooked, receiver, status
     (call,) = receiver.calls
     event = Webhook(SECRET).verify(call.body, call.headers)
     assert (event["type"], event["data"]["id"]) == (f"job.{status}", job_id)
+
+
+def test_a_slow_receiver_delays_no_other(hooked, receiver):
+    def cancelled(url):
+        job_id = hooked.api.add_job(hooked.scenario_id, **ENDLESS, webhook=url)
+        return hooked.api.delete(f"/v1/jobs/{job_id}").json()["id"]
+
+    slow = [cancelled(f"{receiver.url}/slow/{n % 2}") for n in range(4)]
+    assert delivery(hooked, cancelled(receiver.url))["status"] == "delivered"
+    assert sum(hooked.api.job(job_id)["webhook"]["attempts"] for job_id in slow) < len(slow)
+    receiver.slow_may_answer.set()
+    assert {delivery(hooked, job_id)["status"] for job_id in slow} == {"delivered"}
+
+
+def test_purging_a_job_does_not_drop_its_call(hooked, receiver):
+    receiver.status = 503
+    job_id = post(hooked, receiver)
+    delivery(hooked, job_id, lambda webhook: webhook["attempts"])
+    assert hooked.api.delete(f"/v1/jobs/{job_id}?purge=true").status_code == 204
+    first, count = receiver.calls[0], len(receiver.calls)
+    wait_until(lambda: len(receiver.calls) > count + 1)
+    receiver.status = 204
+
+    def is_forgotten():
+        with hooked.session() as session:
+            return session.get(WebhookRow, job_id) is None
+
+    wait_until(is_forgotten)
+    assert receiver.calls[-1].body == first.body
 
 
 def test_a_redirect_is_not_followed_and_retries_outlive_a_restart(hooked, receiver):
