@@ -7,6 +7,7 @@ from fastapi import APIRouter, Response
 from pydantic import BaseModel, Field
 
 from api.access import Approver, Caller, SystemName, Viewer
+from api.missed_levels import in_words, missed_levels
 from api.openapi import body_of
 from api.paging import Page, Stored, ThePaging
 from api.posts import Post, ThePost
@@ -39,6 +40,9 @@ class ApprovalRequest(Change):
     rule_id: Id
     replaces: Revision | None = Field(
         None, description="The revision in force. Leave it out for a new system."
+    )
+    accept_missed_levels: bool = Field(
+        False, description="Go ahead though the rule misses a level of service on the record."
     )
 
 
@@ -130,10 +134,25 @@ def _put_in_force(
                 f"Dispatch systems would have to change, as in this rule's scenario "
                 f"{listing(changes)}. Once they have, send 'accept_changes': true."
             )
+    if isinstance(request, ApprovalRequest):  # a rollback keeps what was accepted the first time
+        approval.missed_levels = _accepted_as_missed(approval, request, service) or None
     with post.transaction() as session:
         approvals.put_in_force(session, approval, request.replaces)
         location = f"/v1/systems/{quote(approval.system)}"
         return post.reply(session, Approval.model_validate(approval), 201, location)
+
+
+def _accepted_as_missed(
+    approval: ApprovalRow, request: ApprovalRequest, service: Service
+) -> list[Json]:
+    missed = missed_levels(service, approval.rule_id, approval.scenario_id)
+    if missed and not request.accept_missed_levels:
+        levels = "; ".join(map(in_words, missed))
+        raise ConflictError(
+            f"On the record, this rule misses levels of service: {levels}. "
+            "To approve it all the same, send 'accept_missed_levels': true, which is kept."
+        )
+    return missed
 
 
 def _check_replaces(

@@ -115,6 +115,27 @@ def test_a_rule_in_other_units_does_not_slip_in(system):
     assert "accept_changes" in system.roll_back(3).json()["detail"]
 
 
+def test_a_missed_level_must_be_acknowledged_and_that_is_kept(system):
+    api, scenario = system.api, valley()
+    scenario["demands"][0] |= {"max_cut": 1, "reliability": 0.99}
+    scenario["demands"][1] |= {"max_cut": 1}
+    system.scenario_id = api.add_scenario(scenario)
+    posted = system.draft()
+    run = api.run(system.scenario_id, kind="simulate", rule=posted)
+    (missed,) = [level for level in run["service"] if not level["met"]]
+    refused = system.approve(posted)
+    words = f"town has no cut in {missed['achieved']:.0%} of years, and needs 99%"
+    assert (refused.status_code, words in refused.json()["detail"]) == (409, True), refused.text
+    assert system.approve(posted, accept_missed_levels=True).json()["missed_levels"] == [missed]
+
+    scenario["demands"][0]["reliability"] = {"at_least": 0.01, "by": "step"}
+    system.scenario_id = api.add_scenario(scenario)
+    assert system.approve(system.draft(), 1).json()["missed_levels"] is None
+    assert system.roll_back(2).json()["missed_levels"] == [missed]
+    trail = api.get("/v1/audit", params={"system": system.name}).json()["items"]
+    assert [entry["details"].get("missed_levels") for entry in trail] == [[missed], None, [missed]]
+
+
 def race(url, path, bodies, headers=None):
     ready = threading.Barrier(len(bodies))
 
