@@ -168,11 +168,13 @@ class DemandRows:
         network, scenario = self._network, self._system.scenario
         link, source = network.links[column], self._sources[column]
         above = network.feeders[link.reservoir]
+        below = network.downstream[link.reservoir]
+        if below is None and link.reservoir not in network.rivers.overflow_counts:
+            return False
         if source.capacity or source.licence or any(d.returns for d in scenario.demands):
             return True
         if any(scenario.reservoirs[r].max_release for r in above):
             return True
-        below = network.downstream[link.reservoir]
         if below is None:
             return False
         earlier = network.serving_order[: self._row_of_demand[link.demand]]

@@ -79,6 +79,7 @@ def _reservoir(system: System, r: int, rows: DemandRows, lists: list[int]) -> Js
         "seepage": reservoir.seepage / DAYS_A_YEAR,
         "downstream": NOWHERE if below is None else below,
         "has_release_limit": reservoir.max_release is not None,
+        "counts_overflow": r in network.rivers.overflow_counts,
         "members": rows.add_balanced(r) if is_drawn_on else (0, 0),
         **{name: append(lists, items) for name, items in neighbours.items()},
     }

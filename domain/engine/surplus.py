@@ -55,7 +55,8 @@ def _place_surplus_of(now: TimeStep, r: int, is_second: bool) -> None:
     if now.follows_river:
         state.overflow[r] += surplus
         state.released[r] += surplus
-        state.uncounted[r] += surplus
+        if reservoir.counts_overflow:
+            state.uncounted[r] += surplus
 
 
 @inlined

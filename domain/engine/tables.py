@@ -23,7 +23,7 @@ def _row_type(numbers: str, indices: str, spans: str = "") -> np.dtype[np.void]:
 
 RESERVOIR = _row_type(
     "dead_storage capacity seepage",  # seepage a day
-    "downstream has_release_limit",
+    "downstream has_release_limit counts_overflow",
     # Of `surface`: its segments. Of `members`: the balanced reservoirs that give in proportion
     # when it is drawn on. Of `lists`: its chain in drawing order, the junctions that flow freely
     # to it (itself first), the transfers that end in its chain, its feeders, the links that it is

@@ -21,6 +21,8 @@ class Rivers:
     junctions: frozenset[int]
     balanced: frozenset[int]
     junctions_first: bool  # a junction is then no member: its water is used before any storage
+    # Where overflow counts toward a minimum flow even if that demand's link cannot take it.
+    overflow_counts: frozenset[int] = frozenset()
 
     @cached_property
     def upstream(self) -> tuple[Positions, ...]:
@@ -86,4 +88,5 @@ def build_rivers(scenario: Scenario) -> Rivers:
         return (*(r for r in each if r not in free), *sorted(free, key=ids.__getitem__))
 
     tributaries = tuple(map(in_drawing_order, listed))
-    return Rivers(downstream, tributaries, junctions, balanced, scenario.format > 1)
+    counts = frozenset(r for r, x in enumerate(reservoirs) if scenario.format > 1 or x.max_release)
+    return Rivers(downstream, tributaries, junctions, balanced, scenario.format > 1, counts)
