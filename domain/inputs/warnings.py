@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from domain.arrays import Days, Flags, Floats, Ints
+from domain.arrays import Days, Floats, Ints
 from domain.errors import listing
 from domain.inputs.tables import Record
 from domain.inputs.timeline import ONE_DAY
@@ -34,7 +34,7 @@ def lone_values(days: Days, values: Floats) -> list[str]:
     # Each side is judged without the other's suspects.
     low = values <= _last_far(ordered[:-most], most, is_low=True)
     high = values >= _last_far(ordered[low.sum() :][::-1], most, is_low=False)
-    high &= not _is_flood(values, high)
+    high &= high.any() and not peaks_in_a_flood(values)
     warnings = []
     for chosen, side, truth in ((low, "below", "true"), (high, "above", "a true flood")):
         if chosen.any():
@@ -65,11 +65,11 @@ def _last_far(ordered: Floats, most: int, is_low: bool) -> float:
     return np.nan
 
 
-def _is_flood(values: Floats, high: Flags) -> bool:
-    """A flood rises or falls over more than one period."""
-    peak = int(values.argmax())
+def peaks_in_a_flood(values: Floats) -> bool:
+    """A flood rises or falls over more than one period, and a stray number does not."""
+    peak = int(np.nanargmax(values))
     beside = values[max(peak - 1, 0) : peak + 2]
-    raised = max(values[peak] / 20, 3 * abs(np.median(values))) if high.any() else np.inf
+    raised = max(values[peak] / 20, 3 * abs(np.nanmedian(values)))
     return bool(((beside > raised) & (beside < values[peak])).any())
 
 

@@ -4,7 +4,15 @@ import re
 from itertools import pairwise
 
 from formats.tables.stamps import clock_of, stamp_of
-from formats.tables.words import DEKADS, dekad_of, is_flag, month_of, time_part, words_in
+from formats.tables.words import (
+    DEKADS,
+    dekad_of,
+    is_flag,
+    is_identity,
+    month_of,
+    time_part,
+    words_in,
+)
 
 # For each column, its month and its day (0 for neither), and perhaps its second of the day.
 Across = dict[int, tuple[int, ...]]
@@ -43,7 +51,11 @@ def days_across(names: list[str]) -> Across:
     for days in _numbered_alike(names).values():
         if list(days.values()) == list(range(1, 32)):
             return {column: (0, day) for column, day in days.items()}
-    named = {c: n for c, n in enumerate(names) if re.search(r"(?i)旬|de[ck][ae]|дек|^\d+\W\d", n)}
+    named = {
+        c: n
+        for c, n in enumerate(names)
+        if re.search(r"(?i)旬|^[上中下]$|de[ck][ae]|дек|^\d+\W\d", n)
+    }
     dekads = {column: dekad for column, name in named.items() if (dekad := dekad_of(name))}
     return (
         {c: (0, 10 * n - 9) for c, n in dekads.items()} if [*dekads.values()] == [1, 2, 3] else {}
@@ -52,11 +64,14 @@ def days_across(names: list[str]) -> Across:
 
 def hours_across(names: list[str], titles: list[str]) -> Across:
     """The columns named like 01:00 or H1. Stations are numbered too, so a word must say so."""
+    if not any(names) and len(names) in (25, 49) and _HOURLY.search(" ".join(titles)):
+        return {1 + n * (len(names) // 24): (0, 0, 3600 * (n + 1)) for n in range(24)}
     clocks = {c: clock_of(name) for c, name in enumerate(names) if not name.isdigit()}
     seconds = {column: second for column, second in clocks.items() if second is not None}
-    for stem, hours in _numbered_alike(names).items():
-        is_hourly = _HOURLY.search(" ".join(stem or titles))
-        if is_hourly and list(hours.values()) in (list(range(24)), list(range(1, 25))):
+    for stem, hours in reversed(_numbered_alike(names).items()):
+        has_flags = not stem and max(hours) - min(hours) >= 46
+        is_hourly = _HOURLY.search(" ".join([*stem, *titles])) and not is_identity(" ".join(stem))
+        if (is_hourly or has_flags) and [*hours.values()] in ([*range(24)], [*range(1, 25)]):
             seconds = {column: 3600 * hour for column, hour in hours.items()}
     if len(seconds) < 6:
         return {}

@@ -206,7 +206,7 @@ class _ColumnReader:
             values[values == mark] = np.nan
             notes.append(f"{mark:.10g} is a gap, as the file says. If not, list it in 'keep'.")
         self.doubts += [
-            f"The file mentions {number:g} where it speaks of gaps. It was kept; if it marks a "
+            f"The file mentions {number:.10g} in its text. It was kept; if it marks a "
             "gap, list it in 'missing'."
             for number in doubtful
         ]

@@ -10,7 +10,7 @@ from formats.tables.grid import Grid
 from formats.tables.header import Header
 from formats.tables.layout import Layout
 from formats.tables.limits import refusal
-from formats.tables.stamps import is_year_line, stamp_of
+from formats.tables.stamps import is_year_line, year_of
 from formats.tables.timing import Timing
 from formats.tables.values import is_number
 from formats.tables.words import is_summary, time_part
@@ -37,15 +37,15 @@ def check_undated(
             _check_same_header(grid.place(row), texts, header, columns)
         elif has_values and texts != header.names and not is_year_line(texts):
             is_total = any(map(is_summary, [label, *texts[: min(columns.values)]]))
-            is_total |= re.fullmatch(r"\d{4}(\W+\d{4})?年?", label) is not None
+            is_total |= bool(year_of(label) or re.fullmatch(r"\d{4}\W+\d{4}年?", label))
             is_total |= bool(timing.across and time_part(label))  # the days of the extremes
-            is_inside = first < row < last and row not in timing.titles
             is_slip = row in (first - 1, last + 1) and _form_of(label) == form
+            is_inside = (first < row < last or is_slip) and row not in timing.around
             numbered += [row] * (not is_total and bool(re.search(r"\d", label)))
             is_much = len(numbered) > max(_MOST_LEFT_OUT, len(timing.rows) / 5)
-            if not is_total and (is_inside or is_much or (is_slip and not stamp_of(label))):
+            if not is_total and (is_inside or is_much):
                 cause = f"'{label[:40]}' is not a date" if label else "there are values but no date"
-                cause += " of the record" * bool(stamp_of(label))
+                cause += " of the record" * (row in timing.around)
                 raise refusal(f"{grid.place(row)}: {cause}. Correct it, or remove it.")
             notes.append(f"{grid.place(row)}{f' ({label[:40]})' * bool(label)} was left out.")
     if len(notes) > _MOST_NOTED:

@@ -1,8 +1,8 @@
 """Where the table is in a grid: its header, its first row, and the columns that tell the time."""
 
 import re
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from itertools import islice
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from domain.errors import suggestion
 from domain.inputs.tables import Reading, plain_name
 from formats.tables.across import Across, days_across, months_across
-from formats.tables.grid import Grid, Rows, is_comment
+from formats.tables.grid import Grid, is_comment
 from formats.tables.header import header_above
 from formats.tables.limits import refusal
 from formats.tables.running import outside_record, part_told_by, running_parts
@@ -20,7 +20,8 @@ from formats.tables.words import is_other_date, is_summary, is_water_year, month
 
 _TAIL_ROWS = 300
 _MOST_LABELS = 30  # columns before a date that no name announces
-_WITH_MONTH = ("month", "month-day", "day-month")
+_MONTH_AND_DAY = ("month-day", "day-month")
+_BARE_DATE = re.compile(r"\d{4,8}([.,]\d+)?|\d\d?\.[12]\d{0,3}")
 
 
 @dataclass(frozen=True)
@@ -35,221 +36,206 @@ class Layout:
 
 
 def find_layout(grid: Grid, reading: Reading) -> Layout | None:
-    """The way of reading that accounts for the most rows."""
-    head, forced = grid.head, _stated_header(grid, reading)
-    if forced is not None and forced >= 0:
-        head = [[""] * grid.width] * forced + head[forced:]
-    rows = range(len(head)) if forced is None else [forced] * (forced >= 0)
+    """The way of reading that accounts for the most values."""
+    search = _Search(grid, reading.header_row)
     if reading.date_column is not None:
-        return _at_named_column(grid, head, reading.date_column, forced)
-    found: list[Layout | None] = []
-    for calendar in _calendars(head, rows):
-        if calendar.parts:
-            return calendar
-        found = found or [calendar]
-    headers = (
-        row for row in rows if any(map(time_part, head[row][:60])) and not is_year_line(head[row])
-    )
-    named = [_stamped(grid, head, forced), *(_named_parts(head, n) for n in islice(headers, 30))]
-    best = _largest(named)
-    if best is None or best.size < 3:
-        best = _largest([best, _unnamed(head, forced)])
-    if best is None or best.size < 3:
-        return _largest([best, _by_month(head, forced), *found[: best is None]])
-    return best
+        return search.at_named_column(reading.date_column)
+    found = [*islice(search.calendars(), 3), search.stamped(), *islice(search.named(), 30)]
+    if not any(each and each.size > 2 and each.parts for each in found):
+        found += [search.running(), search.without_year()]
 
+    def rank(layout: Layout) -> tuple[bool, int]:
+        return bool(layout.parts), layout.size * max(len(layout.across), 1)
 
-def _largest(layouts: Iterable[Layout | None]) -> Layout | None:
-    return max(filter(None, layouts), key=lambda layout: layout.size, default=None)
-
-
-def _stated_header(grid: Grid, reading: Reading) -> int | None:
-    """The row that `header_row` names; -1 if it says that there is none."""
-    if not reading.header_row:
-        return None if reading.header_row is None else -1
-    lines = grid.lines[: len(grid.head)].tolist()
-    if reading.header_row not in lines:
-        raise refusal(f"There are no names in row {reading.header_row}. Correct 'header_row'.")
-    return int(lines.index(reading.header_row))
+    return max(filter(None, found), key=rank, default=None)
 
 
 def _parts_in(names: list[str]) -> dict[str, int]:
     parts: dict[str, int] = {}
     # A calendar year is plainer than a water year beside it.
     for column in sorted(range(len(names)), key=lambda column: is_water_year(names[column])):
-        if (part := time_part(names[column])) and not is_other_date(names[column]):
+        if (part := time_part(names[column].lstrip("#%/ "))) and not is_other_date(names[column]):
             parts.setdefault(part, column)
+    if {"year", "month", "date"} <= parts.keys():
+        parts.setdefault("day", parts["date"])
     return parts
 
 
-def _below(head: Rows, row: int) -> list[int]:
-    return [n for n in range(row + 1, len(head)) if not is_comment(head[n][0])]
+class _Search:
+    """The ways in which the first rows of a grid may tell the time."""
 
+    def __init__(self, grid: Grid, header_row: int | None) -> None:
+        self._grid, self._head = grid, grid.head
+        self._stated = None if header_row is None else -1
+        self._headers = range(len(grid.head) if header_row is None else 0)
+        if header_row:
+            lines = grid.lines[: len(grid.head)].tolist()
+            if header_row not in lines:
+                raise refusal(f"There are no names in row {header_row}. Correct 'header_row'.")
+            row = self._stated = lines.index(header_row)
+            self._head, self._headers = (
+                [[""] * grid.width] * row + grid.head[row:],
+                range(row, row + 1),
+            )
+        self._rows = [n for n, cells in enumerate(self._head) if not is_comment(cells[0])]
 
-def _calendars(head: Rows, rows: Iterable[int]) -> Iterator[Layout]:
-    """Months across the top, and years, days, dekads or only names down the side."""
-    for row in rows:
-        cells = [cell for cell in head[row] if cell]
-        if all(map(is_number, cells[:2])) and [str(n) for n in range(1, 13)] not in (
-            cells[:12],
-            cells[1:13],
-        ):
-            continue
-        across, first = months_across(head, row)
-        below = _below(head, first - 1) if across else []
-        if filled := [n for n in below if sum(is_value(head[n][c]) for c in across) > 1]:
-            parts = _parts_beside(head, filled, head[row][: min(across)])
-            parts = {part: column for part, column in parts.items() if part not in _WITH_MONTH}
-            lead = next((part for part in PARSERS if part in parts), None)
-            dated = [n for n in below if PARSERS[lead](head[n][parts[lead]])] if lead else filled
-            if dated and not any(
-                stamp_of(cell) for cell in head[filled[0]][: min(across)] if not lead
+    def _cells(self, column: int, below: int = -1) -> dict[int, str]:
+        return {n: cell for n in self._rows if n > below and (cell := self._head[n][column])}
+
+    def _names(self, header: int | None) -> list[str]:
+        return [""] * self._grid.width if header is None else self._head[header]
+
+    def _layout(self, dated: list[int], parts: dict[str, int], header: int | None = None) -> Layout:
+        """Of the long, regular run among these rows, under the header given or the nearest."""
+        tail = np.arange(max(len(self._head), len(self._grid) - _TAIL_ROWS), len(self._grid))
+        rows = [*enumerate(self._head), *zip(tail.tolist(), self._grid.rows(tail), strict=True)]
+        outside = outside_record(dict(rows[max(dated[0] - 1, 0) :]), self._grid.lines, parts)
+        dated = [n for n in dated if n not in outside] or dated
+        if header is None:
+            header = header_above(self._head, dated[0], min(parts.values()), self._stated)
+        return Layout(header, dated[0], parts, len(dated), outside=outside)
+
+    def calendars(self) -> Iterator[Layout]:
+        """Months across the top, and years, days, dekads or only names down the side."""
+        for row in self._headers:
+            cells = [cell for cell in self._head[row] if cell]
+            if all(map(is_number, cells[:2])) and "1 2 3 4 5 6 7 8 9 10" not in " ".join(
+                cells[:13]
             ):
+                continue
+            across, first = months_across(self._head, row)
+            below = {n: self._head[n] for n in self._rows if n >= first} if across else {}
+            dated = [n for n, cells in below.items() if sum(is_value(cells[c]) for c in across) > 1]
+            if not dated:
+                continue
+            parts = self._parts_beside(dated, self._head[row][: min(across)])
+            if lead := next((part for part in PARSERS if part in parts), None):
+                dated = [n for n, cells in below.items() if PARSERS[lead](cells[parts[lead]])]
+            if dated and parts.keys() <= {"year", "dekad", "day"}:
                 yield Layout(row, dated[0], parts, len(dated), across)
 
-
-def _parts_beside(head: Rows, rows: list[int], names: list[str]) -> dict[str, int]:
-    """The parts of a date in these first columns, by their cells and else by their names."""
-    named = _parts_in(names)
-    parts: dict[str, int] = {part: named[part] for part in ("day", "dekad") if part in named}
-    for column in sorted(range(len(names))[:_MOST_LABELS], key=lambda c: c != named.get("year")):
-        told = part_told_by([head[n][column] for n in rows if head[n][column]])
-        if told and (column not in parts.values() or told != "day"):
-            parts = {told: column} | {part: at for part, at in parts.items() if at != column}
-    if "year" in parts and "day" not in named:
-        if named.get("date", parts["year"]) not in parts.values():
-            parts["day"] = named["date"]
-        elif 2 * len({head[n][parts["year"]] for n in rows}) > len(rows) and "day" in parts:
-            del parts["day"]  # thirty years, numbered
-    return parts
-
-
-def _by_month(head: Rows, forced: int | None) -> Layout | None:
-    """Months or days down the side, with no year in the same cell."""
-    rows = [
-        n
-        for n in _below(head, -1)
-        if any(map(is_value, head[n][1:60])) and not is_year_line(head[n])
-    ]
-    for column in range(min(len(head[0]), _MOST_LABELS)):
-        told = part_told_by([head[n][column] for n in rows if head[n][column]])
-        part = told or "month"
-        dated = [n for n in _below(head, -1) if PARSERS[part](head[n][column])]
-        if part not in _WITH_MONTH or not dated or not rows or dated[0] > rows[-1]:
-            continue
-        header = header_above(head, dated[0], column, forced)
-        names = [""] * len(head[0]) if header is None else head[header]
-        if any(map(year_of, names[column + 1 :])):
-            return None  # years across the top: the grid is to be turned
-        if told or time_part(names[column]) == "month" or days_across(names):
-            body = [n for n in rows if n >= dated[0]]
-            parts = _parts_beside(head, body, names[: column + 1 + (part == "month")])
-            parts = {p: c for p, c in parts.items() if c < column or (c > column and p != "year")}
-            return Layout(header, dated[0], parts | {part: column}, len(body))
-    return None
-
-
-def _stamped(grid: Grid, head: Rows, forced: int | None) -> Layout | None:
-    """Dates written out in a column."""
-    rows = _below(head, -1)
-    dated = {c: [n for n in rows if stamp_of(head[n][c])] for c in range(len(head[0]))}
-    # A station's number may look like a date, but it does not vary.
-    varied = {c: len({head[n][c] for n in found}) for c, found in dated.items()}
-    least = max(min(max(varied.values()), 2), 1)
-    columns = [c for c in dated if varied[c] >= least]
-    if not columns:
-        return None
-    column = max(columns, key=lambda column: len(dated[column]))
-    outside = _outside(grid, head, column)
-    found = [n for n in dated[column] if n not in outside]
-    beside = (cell for n in found for c, cell in enumerate(head[n]) if c != column)
-    filled = [cell for cell in islice(beside, 5000) if not is_gap(cell)]
-    if filled and not any(map(is_value, filled)) and len(found) < 3:
-        return None
-    if not found or part_told_by([head[n][column] for n in found[:40]]) in _WITH_MONTH[1:]:
-        return None  # 01-Jan, 02-Jan are days, and not the Januaries of two years
-    columns = [c for c in columns if c == column or set(found[:2]) <= set(dated[c])]
-    header = header_above(head, found[0], column, forced)
-    names = [""] * len(head[0]) if header is None else head[header]
-    columns.sort(key=lambda c: (is_other_date(names[c]), not time_part(names[c])))
-    if is_other_date(names[columns[0]]) and "year" in _parts_in(names):
-        return None
-    outside = outside if columns[0] == column else ()
-    return Layout(header, found[0], {"date": columns[0]}, len(found), {}, (*columns[1:],), outside)
-
-
-def _outside(grid: Grid, head: Rows, column: int) -> tuple[int, ...]:
-    tail = np.arange(max(len(head), len(grid) - _TAIL_ROWS), len(grid))
-    rows = dict(enumerate(head)) | dict(zip(tail.tolist(), grid.rows(tail), strict=True))
-    return tuple(outside_record(rows, grid.lines, column))
-
-
-def _named_parts(head: Rows, row: int) -> Layout | None:
-    """Year, month and day in columns of their own, or dates as bare numbers under their name."""
-    names = [head[row][0].lstrip("#%/ "), *head[row][1:]]
-    parts, rows = _parts_in(names), _below(head, row)
-    if "year" in parts and {"month", "yearday", "dekad"} & set(parts):
-        if "day" not in parts and "date" in parts and "month" in parts:
-            parts["day"] = parts["date"]
-        dated = [n for n in rows if year_of(head[n][parts["year"]])]
-        parts = {part: column for part, column in parts.items() if part != "date"}
-        if (
-            dated
-            and "day" in parts
-            and not re.match(r"\d\d?(?![\d/:-])", head[dated[0]][parts["day"]])
+    def _parts_beside(self, rows: list[int], names: list[str]) -> dict[str, int]:
+        """The parts of a date in these first columns, by their cells and else by their names."""
+        named = _parts_in([*names, "month"])
+        parts = {part: column for part, column in named.items() if part in ("day", "dekad")}
+        for column in sorted(
+            range(len(names))[:_MOST_LABELS], key=lambda c: c != named.get("year")
         ):
-            del parts["day"]  # a weekday, a time or a whole date
-        if dated and any(stamp_of(head[dated[0]][column]) for column in parts.values()):
+            cells = [self._head[n][column] for n in rows]
+            told = part_told_by([*filter(None, cells)])
+            if told and (told != "day" or column not in parts.values()):
+                parts = {told: column} | {part: at for part, at in parts.items() if at != column}
+        years = {self._head[n][parts["year"]] for n in rows} if "year" in parts else ()
+        if "day" not in named and 2 * len(years) > len(rows):
+            parts.pop("day", None)  # thirty years, numbered
+        return parts
+
+    def stamped(self) -> Layout | None:
+        """Dates written out in a column."""
+        head, every = self._head, range(self._grid.width)
+        dated = [[n for n in self._rows if stamp_of(head[n][column])] for column in every]
+        # A station's number may look like a date, but it does not vary.
+        varied = [len({head[n][column] for n in dated[column]}) for column in every]
+        columns = [column for column in every if varied[column] >= min(max(*varied, 1), 2)]
+        if not columns:
             return None
-        return Layout(row, dated[0], parts, len(dated)) if dated else None
-    for part in ("date", "month", "day", "year"):
-        if part in parts:
-            cells = {n: head[n][parts[part]] for n in rows}
-            dated = [n for n, cell in cells.items() if _is_bare_date(cell) or year_of(cell)]
-            is_most = 2 * len(dated) >= sum(
-                cell[:1].isdigit() or bool(month_of(cell)) for cell in cells.values()
-            )
-            if (
-                dated
-                and is_most
-                and not any(month_of(head[dated[0]][c], False) for c in range(len(names)))
+        column = max(columns, key=lambda column: len(dated[column]))
+        layout = self._layout(dated[column], {"date": column})
+        found = [n for n in dated[column] if n >= layout.first]
+        beside = [head[n][c] for n in found[:3] for c in every if c != column]
+        if len(found) < 3 and not (any(map(is_value, beside)) or all(map(is_gap, beside))):
+            return None  # a line like "Exported, 2024-01-31, by us"
+        if part_told_by([head[n][column] for n in found[:40]]) in _MONTH_AND_DAY:
+            return None  # 01-Jan, 02-Jan are days, and not the Januaries of two years
+        names = self._names(layout.header)
+        columns = [c for c in columns if set(found[:2]) <= set(dated[c])]
+        best, *others = sorted(
+            columns, key=lambda c: (is_other_date(names[c]), not time_part(names[c]))
+        )
+        if is_other_date(names[best]) and "year" in _parts_in(names):
+            return None
+        outside = layout.outside * (best == column)
+        return replace(layout, parts={"date": best}, other_dates=(*others,), outside=outside)
+
+    def named(self) -> Iterator[Layout]:
+        """Year, month and day in columns of their own, or dates as bare numbers under a name."""
+        for row in self._headers:
+            if not any(map(time_part, self._head[row][:60])) or is_year_line(self._head[row]):
+                continue
+            parts = _parts_in(self._head[row])
+            if "year" in parts and {"month", "yearday", "dekad"} & parts.keys():
+                parts.pop("date", None)
+                dated = [n for n, cell in self._cells(parts["year"], row).items() if year_of(cell)]
+                first = self._head[dated[0]] if dated else []
+                if first and not re.match(r"\d\d?(?![\d/:-])", first[parts.get("day", 0)]):
+                    parts.pop("day", None)  # a weekday, a time or a whole date
+                if first and not any(stamp_of(first[column]) for column in parts.values()):
+                    yield self._layout(dated, parts, row)
+                continue
+            for column in (
+                parts[part] for part in ("date", "month", "day", "year") if part in parts
             ):
-                return Layout(row, dated[0], {"date": parts[part]}, len(dated))
-    return None
-
-
-def _is_bare_date(cell: str) -> bool:
-    return re.fullmatch(r"\d{4,8}([.,]\d+)?|\d\d?\.[12]\d{0,3}", cell) is not None
-
-
-def _at_named_column(grid: Grid, head: Rows, name: str, forced: int | None) -> Layout:
-    wanted = plain_name(name)
-    for row, cells in enumerate(head):
-        names = [plain_name(cell.lstrip("#%/ ")) for cell in cells]
-        if wanted in names and forced in (None, row):
-            column = names.index(wanted)
-            cells = [each[column] for each in head]
-            dated = [n for n in _below(head, row) if stamp_of(cells[n]) or _is_bare_date(cells[n])]
-            outside = _outside(grid, head, column) if dated and stamp_of(cells[dated[0]]) else ()
-            if dated := [n for n in dated if n not in outside]:
-                return Layout(row, dated[0], {"date": column}, len(dated), outside=outside)
-            raise refusal(f"The column '{name}' holds no dates. Correct 'date_column'.")
-    layout = _stamped(grid, head, forced)
-    hint = suggestion(name, filter(None, head[(layout and layout.header) or 0]))
-    raise refusal(f"There is no column '{name}' for 'date_column'. {hint}")
-
-
-def _unnamed(head: Rows, forced: int | None) -> Layout | None:
-    """Dates in bare numbers that no name announces, told by how they run."""
-    rows = [n for n in _below(head, -1) if sum(map(is_number, head[n][: _MOST_LABELS + 2])) >= 2]
-    rows = [n for n in rows if not is_summary(head[n][0])]
-    for column in range(min(len(head[0]), _MOST_LABELS)):
-        dated = [n for n in rows if re.fullmatch(r"\d{4,6}", head[n][column])]
-        # Stations that take turns repeat each date.
-        once = {(*head[n][column : column + 3],): head[n] for n in dated}
-        for each in ([head[n] for n in dated], [*once.values()]):
-            if len(each) >= 3 and (parts := running_parts(each, column)):
-                return Layout(
-                    header_above(head, dated[0], column, forced), dated[0], parts, len(dated)
+                cells = self._cells(column, row)
+                dated = [n for n, c in cells.items() if _BARE_DATE.fullmatch(c) or year_of(c)]
+                is_most = 2 * len(dated) >= sum(
+                    c[0].isdigit() or bool(month_of(c)) for c in cells.values()
                 )
-    return None
+                if dated and is_most and not any(month_of(c, False) for c in self._head[dated[0]]):
+                    distinct = len({cells[n] for n in dated})
+                    # A year that repeats may have its months beside it, under other names.
+                    is_part = column == parts.get("year") and 2 * distinct < len(dated)
+                    yield Layout(row, dated[0], {"date": column}, 2 if is_part else len(dated))
+                    break
+
+    def at_named_column(self, name: str) -> Layout:
+        for row in self._headers:
+            names = [plain_name(cell.lstrip("#%/ ")) for cell in self._head[row]]
+            if plain_name(name) in names:
+                column = names.index(plain_name(name))
+                cells = self._cells(column, row)
+                if dated := [n for n, c in cells.items() if stamp_of(c) or _BARE_DATE.fullmatch(c)]:
+                    return self._layout(dated, {"date": column}, row)
+                raise refusal(f"The column '{name}' holds no dates. Correct 'date_column'.")
+        layout = self.stamped()
+        hint = suggestion(name, filter(None, self._head[(layout and layout.header) or 0]))
+        raise refusal(f"There is no column '{name}' for 'date_column'. {hint}")
+
+    def running(self) -> Layout | None:
+        """Dates in bare numbers that no name announces, told by how they run."""
+        rows = {n: self._head[n][: _MOST_LABELS + 2] for n in self._rows}
+        rows = {
+            n: c for n, c in rows.items() if sum(map(is_number, c)) > 1 and not is_summary(c[0])
+        }
+        for column in range(min(self._grid.width, _MOST_LABELS)):
+            dated = [n for n, cells in rows.items() if re.fullmatch(r"\d{4,6}", cells[column])]
+            # Stations that take turns repeat each date.
+            once = {(*rows[n][column : column + 3],): rows[n] for n in dated}
+            for each in ([rows[n] for n in dated], [*once.values()]):
+                if len(each) >= 3 and (parts := running_parts(each, column)):
+                    return self._layout(dated, parts)
+        return None
+
+    def without_year(self) -> Layout | None:
+        """Months, dekads or days down the side, with no year in the same cell."""
+        head = self._head
+        rows = [
+            n for n in self._rows if any(map(is_value, head[n][1:60])) and not is_year_line(head[n])
+        ]
+        for column in range(min(self._grid.width, _MOST_LABELS)):
+            told = part_told_by([head[n][column] for n in rows if head[n][column]])
+            dated = [n for n, cell in self._cells(column).items() if PARSERS[told or "month"](cell)]
+            if told in ("year", "dekad", "day") or not dated or not rows or dated[0] > rows[-1]:
+                continue
+            header = header_above(head, dated[0], column, self._stated)
+            names, body = self._names(header), [n for n in rows if n >= dated[0]]
+            if any(map(year_of, names[column + 1 :])):
+                return None  # years across the top: the grid is to be turned
+            part = told or ("month" if days_across(names) else time_part(names[column]))
+            is_alone = part in ("dekad", "yearday") and "month" not in _parts_in(names)
+            if part and (part in ("month", *_MONTH_AND_DAY) or is_alone):
+                parts = self._parts_beside(body, names[: column + 1 + (part == "month")])
+                parts = {
+                    p: c for p, c in parts.items() if c < column or (c > column and p != "year")
+                }
+                return Layout(header, dated[0], parts | {part: column}, len(body))
+        return None

@@ -13,6 +13,7 @@ from formats.tables.grid import Grid
 from formats.tables.layout import Layout, find_layout
 from formats.tables.limits import check_limit, refusal
 from formats.tables.records import table_of
+from formats.tables.stamps import with_digits
 from formats.tables.workbook import is_workbook, sheets_in
 from formats.tables.years import years_in
 from formats.text import decode
@@ -79,8 +80,8 @@ def _from_workbook(content: bytes, reading: Reading) -> Table:
         raise errors[0] if errors else _no_table(max(grids.values(), key=len))
     names = _with_records(found)
     # Sheets named by their years are one record. Any others may be of different stations.
-    stems = {re.sub(r"[\d\W_年]", "", name).casefold() for name in names}
-    is_yearly = all(re.search(r"(?<!\d)(19|20)\d\d(\d\d)?(?!\d)", name) for name in names)
+    stems = {re.sub(r"[\d\W_年]", "", with_digits(name)).casefold() for name in names}
+    is_yearly = all(years_in(re.sub(r"(?<=\d{4})\W?\d+", "", name)) for name in names)
     if len(names) > 1 and "*" not in (reading.sheet or "") and not (is_yearly and len(stems) == 1):
         raise refusal(
             f"Several sheets hold a table. Set 'sheet' to one of: {listing(names)}. To join "

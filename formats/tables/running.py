@@ -1,6 +1,6 @@
 """Dates told by the way in which they run: which columns hold them, and which rows are a record."""
 
-import re
+from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -10,7 +10,7 @@ from domain.arrays import Floats, Ints
 from formats.tables.grid import Rows, is_comment
 from formats.tables.stamps import NO_TIME, PARSERS, Stamp, stamp_of
 from formats.tables.values import is_value
-from formats.tables.words import dekad_of, is_summary, month_of
+from formats.tables.words import dekad_of, is_summary, month_of, time_part
 
 _NEXT_DAY = {1, 27, 28, 29, 30}
 _NEXT_MONTH = {1, 11}
@@ -25,7 +25,7 @@ def running_parts(rows: Rows, column: int) -> dict[str, int]:
     numbers = [int(row[column]) for row in rows]
     if min(numbers) >= 1600 and max(numbers) < 2400 and _runs(numbers, {0, 1}):
         for month, day in column + np.array([(1, 2), (-1, -2), (-2, -1), (2, 1)]):
-            months, days = _small(rows, month, 12), _small(rows, day, 31)
+            months, days = _small(rows, month, "month"), _small(rows, day, "day")
             if _runs(months, _NEXT_MONTH) and abs(month - column) == 1:
                 return {"year": column, "month": int(month)}
             if _runs(days, _NEXT_DAY) and _runs(months, {0, *_NEXT_MONTH}):
@@ -55,10 +55,9 @@ def part_told_by(cells: list[str]) -> str | None:
     return "month" if is_named and len(months) > 1 and _runs(months, _NEXT_MONTH) else None
 
 
-def _small(rows: Rows, column: int, most: int) -> list[int]:
-    cells = [row[column] if 0 <= column < len(row) else "" for row in rows]
-    fits = all(re.fullmatch(r"\d\d?", cell) and 1 <= int(cell) <= most for cell in cells)
-    return list(map(int, cells)) if fits else []
+def _small(rows: Rows, column: int, part: str) -> list[int]:
+    numbers = [PARSERS[part](row[column]) or 99 for row in rows if 0 <= column < len(row)]
+    return numbers if max(numbers, default=99) <= 31 else []
 
 
 def _runs(numbers: list[int], steps: set[int]) -> bool:
@@ -66,10 +65,14 @@ def _runs(numbers: list[int], steps: set[int]) -> bool:
     return bool(numbers) and fitting >= 0.8 * (len(numbers) - 1)
 
 
-def outside_record(rows: dict[int, list[str]], lines: Ints, column: int) -> list[int]:
-    """The rows dated in `column` that lie above or below the long, regular run of dates."""
-    read = {n: stamp_of(row[column]) for n, row in rows.items() if not is_comment(row[0])}
-    stamps = {n: stamp for n, stamp in read.items() if stamp}
+def outside_record(
+    rows: dict[int, list[str]], lines: Ints, parts: dict[str, int]
+) -> tuple[int, ...]:
+    """The dated rows that lie above or below the long, regular run of dates."""
+    read = {n: _stamp_in(row, parts) for n, row in rows.items() if not is_comment(row[0])}
+    stamps, column = {n: stamp for n, stamp in read.items() if stamp}, min(parts.values())
+    if not stamps or ("date" not in parts and len(stamps) < 0.8 * len(read)):
+        return ()
     days = dict(zip(stamps, _day_numbers([*stamps.values()]).tolist(), strict=True))
     forms = {
         n: (_has_label(rows[n][:column]), stamp.day > 0, stamp.second != NO_TIME)
@@ -90,18 +93,33 @@ def outside_record(rows: dict[int, list[str]], lines: Ints, column: int) -> list
 
     main = max(reversed(runs), key=lambda run: (*regularity(run)[:2], len(run)))
     step, ends = regularity(main)[2], [main[0], main[-1]]
+    times, reach = Counter((days[n], *rows[n][:column]) for n in stamps), max(3 * step, 31)
     onward = -1 if days[main[-1]] < days[main[0]] else 1
     for run in runs[: runs.index(main)][::-1] + runs[runs.index(main) + 1 :]:
         a, b = (run[-1], ends[0]) if run[0] < main[0] else (ends[1], run[0])
-        has_words = any(n in rows and not is_comment(rows[n][0]) for n in range(a + 1, b))
-        is_parted = has_words or forms[a] != forms[b]
+        between = [rows[n] for n in range(a + 1, b) if n in read and n not in stamps]
+        is_parted = bool(between) or forms[a] != forms[b]
+        # A header that is not a repeat begins the record.
+        headers = [row for row in between if time_part(row[column]) and b == ends[0]]
+        is_other = forms[run[0]][0] or any(row != rows.get(run[0] - 1) for row in headers)
         has_numbers, count, own_step = regularity(run)
         is_alike = has_numbers and count > 1 and abs(own_step - step) < 0.2 * step
-        reach = 1.5 * step if is_parted else max(3 * step, 31)
-        continues = 0 < (days[b] - days[a]) * onward <= reach and not forms[run[0]][0]
-        if is_alike or continues or (len(run) > 4 and not is_parted):
+        continues = 0 < (days[b] - days[a]) * onward <= 1.5 * step and not is_other
+        low, high = sorted(days[end] for end in ends)
+        # After a mere empty line, a date near the record that it lacks is a late entry.
+        is_near = low - reach <= days[run[0]] <= high + reach
+        is_new = all(times[(days[n], *rows[n][:column])] == 1 for n in run)
+        if is_alike or continues or (not is_parted and (len(run) > 4 or (is_near and is_new))):
             ends = [min(ends[0], run[0]), max(ends[1], run[-1])]
-    return [n for n in stamps if not ends[0] <= n <= ends[1]]
+    return tuple(n for n in stamps if not ends[0] <= n <= ends[1])
+
+
+def _stamp_in(row: list[str], parts: dict[str, int]) -> Stamp | None:
+    if "date" in parts:
+        return stamp_of(row[parts["date"]])
+    found = {part: PARSERS[part](row[at]) or 0 for part, at in parts.items() if part in PARSERS}
+    is_whole = all(found.values()) and found.keys() <= {"year", "month", "day"}
+    return Stamp(found["year"], found["month"], found.get("day", 0)) if is_whole else None
 
 
 def _has_label(cells: list[str]) -> bool:

@@ -23,13 +23,16 @@ class Stamp(NamedTuple):
 
 _ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d):([0-5]\d)(?::([0-5]\d))?Z?)?", re.ASCII)
 CLOCK = (
-    r"(\d{1,2})(?:[:h时時]([0-5]\d)分?(?::?([0-5]\d)(?:[.,]\d+)?秒?)?|[时時点시])"
+    r"(\d{1,2})(?:[:h时時]([0-5]\d)分?(?::?([0-5]\d)(?:[.,]\d+)?秒?)?|[时時点시]|(?=\s?[ap]m))"
     r"\s?([ap]\.?m\.?)?\s?[(\[]?(?:z|[a-z]{1,4}t|utc)?\s?(?:[+-]\d\d?(?::?\d\d)?)?[)\]]?"
 )
 _CLOCK_ALONE = re.compile(CLOCK)
 _CLOCK_LAST = re.compile(rf"(.*?\S)(?:[t\s_,:/@-]+|(?<=日)){CLOCK}")
 _CLOCK_FIRST = re.compile(rf"{CLOCK}\s+(.*)")
-_BARE_CLOCK = re.compile(r"(.{6,}?)[\s_,:/@-]+([01]\d|2[0-4])([0-5]\d)?([0-5]\d)?z?")
+# After a space, figures may as well be a value. Only HEC-DSS writes its times so.
+_BARE_CLOCK = re.compile(
+    r"(.{6,}?)(?:[/_@:-]|(?<=[a-z]{3}\d{4}),? )([01]?\d|2[0-4])([0-5]\d)?([0-5]\d)?z?"
+)
 _COMPACT = re.compile(r"((?:1[6-9]|2\d)\d\d)([01]\d)([0-3]\d)(?:[t _]?(\d\d)(\d\d)?(\d\d)?z?)?")
 _THREE = re.compile(r"(\d{1,4})\s?([-/. _])\s?(\d\d?)\s?\2\s?(\d{1,4})\.?")
 _MONTH = re.compile(r"(\d{4})\s?[-/_m]\s?(\d\d?)|(\d\d?)\s?[-/]\s?(\d{4})")
@@ -146,7 +149,7 @@ def _in_figures(text: str) -> Stamp | None:
 
 
 def _in_words(text: str) -> Stamp | None:
-    if found := _EASTERN.fullmatch(_arabic(text)):
+    if found := _EASTERN.fullmatch(with_digits(text)):
         day = 10 * DEKADS[found[4]] - 9 if found[4] else int(found[3] or 0)
         return Stamp(int(found[1]), int(found[2]), day)
     words = [word for word in words_in(text) if word not in _FILLERS]
@@ -160,7 +163,7 @@ def _in_words(text: str) -> Stamp | None:
     return Stamp(int(year), MONTHS[names[0]], int(days[0]) if days else 0, is_short=len(year) == 2)
 
 
-def _arabic(text: str) -> str:
+def with_digits(text: str) -> str:
     """一九六二年十一月二十日 with 1962, 11 and 20."""
     return re.sub(
         r"(\d?)十(\d?)",

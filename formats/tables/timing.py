@@ -40,7 +40,7 @@ class Timing:
     order: DateOrder | None = None
     notes: list[str] = field(default_factory=list)
     spans_two_years: bool = False  # years are written 1950/51
-    titles: set[int] = field(default_factory=set)  # rows around a year that is written once
+    around: set[int] = field(default_factory=set)  # rows of preambles, footers and titles
 
     @cached_property
     def moments(self) -> Ints:
@@ -67,6 +67,7 @@ def read_timing(grid: Grid, rows: Ints, layout: Layout, header: Header, reading:
         timing = _from_dates(rows, layout.parts["date"], grid, header, reading)
     else:
         timing = _from_parts(rows, layout, grid, header, reading)
+    timing.around.update(layout.outside)
     _add_clock(timing, grid, header)
     if not (exist := timing.times.exist()).all():
         row = timing.rows[exist.argmin()]
@@ -138,7 +139,7 @@ def _from_parts(rows: Ints, layout: Layout, grid: Grid, header: Header, reading:
         if part != "yearday":
             times = _with_part(times, part, numbers[is_dated])
     if "year" not in found:
-        years, timing.titles = years_above(grid, timing.rows, 32 * times.month + times.day)
+        years, timing.around = years_above(grid, timing.rows, 32 * times.month + times.day)
         times = replace(times, year=_numbers(years, PARSERS["year"]))
         timing.spans_two_years = not years[0].isdigit()
     if "yearday" in found and not times.day.any():

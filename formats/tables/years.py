@@ -1,6 +1,7 @@
 """The calendar year and month of each row, where the table does not write them out."""
 
 import re
+import unicodedata
 from collections import Counter
 from dataclasses import replace
 
@@ -12,7 +13,7 @@ from domain.inputs.tables import Reading, plain_name
 from formats.tables.dates import Times
 from formats.tables.grid import Grid
 from formats.tables.limits import refusal
-from formats.tables.stamps import PARSERS, year_of
+from formats.tables.stamps import PARSERS, with_digits, year_of
 from formats.tables.values import is_number
 from formats.tables.words import is_summary, is_water_name, time_part, words_in
 
@@ -22,7 +23,9 @@ _YEAR = re.compile(
 
 
 def years_in(text: str) -> list[str]:
-    return list(filter(year_of, _YEAR.findall(text)))
+    years = [*filter(year_of, _YEAR.findall(with_digits(unicodedata.normalize("NFKC", text))))]
+    is_span = len(years) == 2 and year_of("/".join(years))  # October 2019 to September 2020
+    return ["/".join(years)] if is_span else years
 
 
 def years_above(grid: Grid, rows: Ints, in_year: Ints) -> tuple[list[str], set[int]]:
@@ -41,7 +44,7 @@ def years_above(grid: Grid, rows: Ints, in_year: Ints) -> tuple[list[str], set[i
         said = [texts[n] for n in lines if years_in(texts[n])]
         found, is_sure = _plainest([line for line in said if times[line] == 1] or said)
         if not start and len(named := years_in(grid.name)) == 1:
-            is_stated = any(named[0] in line for line in said)
+            is_stated = any(named[0] in years_in(line) for line in said)
             if is_stated or not is_sure:
                 found = {*named}
             elif named[0].isdigit():
@@ -84,16 +87,18 @@ def month_column(
     months = np.array([PARSERS["month"](cell) or 0 for cell in grid.texts(own, sample)])
     sample, months = sample[months > 0], months[months > 0]
     count, offsets = len(set(months)), {own: 0}
-    for column, cell in enumerate(grid.row(sample[0]) if count else ()):
+    first = grid.row(sample[0]) if count else []
+    # A flag or a flow may keep step with the month by chance, but not for long.
+    is_long = len(sample) > 11 and sum(map(is_number, first[max(parts.values()) + 1 :])) > 1
+    for column, cell in enumerate(first):
         if column in parts.values() or not PARSERS["month"](cell) or is_water_name(names[column]):
             continue
         other = np.array([PARSERS["month"](cell) or 0 for cell in grid.texts(column, sample)])
-        ahead = (other - months) % 12
-        # A flag or a flow may keep step with the month by chance, but not for long.
-        is_long = len(sample) > max(count, 12) and (count > 1 or not names[column])
-        is_month = "month" in map(time_part, words_in(names[column]))
-        if is_month or (
-            is_long and other.all() and np.ptp(ahead) == 0 and grid.width > len(parts) + 1
+        ahead, is_word = (other - months) % 12, cell.isalpha() and len(cell) > 2
+        is_likely = is_long and (count > 1 or not names[column])
+        in_step = other.all() and np.ptp(ahead) == 0 and (is_word or is_likely)
+        if in_step or re.search(
+            r"(?i)month\b|monat\b|\bm[eê]s\b|mois\b|miesi|月份?$", names[column]
         ):
             offsets[column] = int(np.median(ahead))
     labels = {column: names[column] or f"column {column + 1}" for column in offsets}
@@ -101,8 +106,7 @@ def month_column(
         if plain_name(reading.month_column or "") in (plain_name(label), str(column + 1)):
             return column, offsets[column]
     if any(offsets.values()) or (reading.month_column and count):
-        cells = grid.row(sample[0])
-        given = " and ".join(f"{cells[column]} in '{label}'" for column, label in labels.items())
+        given = " and ".join(f"{first[column]} in '{label}'" for column, label in labels.items())
         raise refusal(
             f"{grid.place(sample[0])} gives the month as {given}. Which column is the month of "
             "the calendar, not of a water year? Set 'month_column' to its name or number."

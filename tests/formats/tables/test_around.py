@@ -9,6 +9,7 @@ from tests.formats.tables.samples import (
     DAILY,
     DAYS,
     FLOWS,
+    MONTHS,
     case,
     lines,
     only,
@@ -63,6 +64,8 @@ WITH_A_GAP = ("day", "2000-02-20", with_one(None))
         ("# ค่าที่ขาดหาย 5555.5", "5555.5"),
         ("# Ελλείπουσα τιμή -32767", "-32767"),
         ("# trūksta -12345.6", "-12345.6"),
+        ("# Nedostaje: -50", "-50"),
+        ("# Puudub: 12345", "12345"),
     ],
 )
 @pytest.mark.parametrize("form", ["{words}\n{table}", "{table}\n{words}\n"])
@@ -90,7 +93,8 @@ def test_a_declared_mark_among_true_negatives_is_told_and_can_be_kept():
     ("words", "value"),
     [
         ("# Maximum: 55555", 55555),
-        ("# Suurin virtaama 52300", 52300),
+        ("# Suurin virtaama 52300.5", 52300.5),
+        ("# Pienin -41, suurin 1020.5", -41),
         ("# Lowest net inflow -11; missing -777", -11),
         ("# Pienin tulovirtaama -41.5", -41.5),
         ("# Number of missing values: 0", 0),
@@ -102,6 +106,11 @@ def test_a_declared_mark_among_true_negatives_is_told_and_can_be_kept():
 def test_other_numbers_that_the_text_mentions_are_kept(words, value):
     flows = with_one(value)
     assert only(f"{words}\ndate,flow\n" + lines("{d},{q}", flows=flows))[2] == flows
+
+
+def test_a_flood_that_the_text_mentions_is_kept():
+    flows = [*FLOWS[:7], 52300, 4000, *FLOWS[9:]]
+    assert only("# Huippu 52300\ndate,flow\n" + lines("{d},{q}", flows=flows))[2] == flows
 
 
 def test_a_number_that_may_be_a_mark_or_a_count_is_kept_with_a_warning():
@@ -140,6 +149,12 @@ AROUND = {
     "no break but the form": "03.05.1961;402.5\n" + lines("{d:%d.%m.%Y} 07:00;{q}"),
     "a label": "Opened:,1979-08-09,402\n" + lines("A7,{d},{q}"),
     "spans of years": ROWS + "1961-1990;650\n2000–01;3\n01/2000 - 03/2000;7\nLast 10 years;5\n",
+    "a datum of the day before": "Datum;Höhe\n19.02.2000;402.5\nDatum;Q\n" + ROWS,
+    "dates in parts": "Since\n1961 5 3 402\nValues\n"
+    + lines("{d:%Y %m %d} {q}")
+    + "Highest\n2000 3 1 6000\n",
+    "a calendar of means": ROWS + f"\nYear;{';'.join(MONTHS)}\n1999{';5' * 12}\n",
+    "a late entry": ROWS.replace("01.03.2000;1003.0\n", "") + "\n01.03.2000;1003\n",
     "a year": ROWS + "2000;650\n",
     "months": ROWS + "02/2000;650\n03/2000;700\n",
     "months under a title": ROWS + "Kuukaudet\n01.02.2000;650\n01.03.2000;700\n",

@@ -25,6 +25,8 @@ ORDINARY = {
     "exponents": "date,flow\n" + lines("{d},{q:E}"),
     "spaces": "Gauge 12, daily\n\n  date      flow (m3/s)\n" + lines("{d}   {q:10}"),
     "spaces and decimal commas": "date flow\n" + lines("{d} {c}"),
+    "spaces, and a comma after what could be a time": "date flow\n"
+    + lines("{d} {c}", flows=[f"{q:07.2f}" for q in FLOWS]),
     "spaces and tabs": "46.84\n2260093113\nYear Mnth Day Hr\tflow\n"
     + lines("{d:%Y %m %d} 12\t{q}"),
     "spaces in dates": "date flow\n" + lines("{d:%d %b %Y} {q}"),

@@ -84,6 +84,7 @@ LAYOUTS = {
     "01-Jan": (listed("date flow", "{d:%d-%b}"), BY_DAY),
     "31.01.": (listed("Datum Q", "{d:%d.%m.}"), BY_DAY),
     "01/31": (listed("date flow", "{d:%m/%d}"), BY_DAY),
+    "days of the year": (listed("doy flow", "{d:%j}"), BY_DAY),
     "months": (listed("month flow", "{d:%B}", days=[1]), BY_MONTH),
 }
 
@@ -154,6 +155,7 @@ def test_a_year_in_doubt_is_asked_for():
 def test_a_water_year_that_is_written_once():
     rows = [["month", "flow"], *zip([*MONTHS[9:], *MONTHS[:9]], range(12), strict=True)]
     assert only(text_of([["2019/20"], *rows])) == ("month", "2019-10-01", [*range(12)])
+    assert only(text_of([["October 2019 to September 2020"], *rows]))[1] == "2019-10-01"
     assert "'water_year'" in refused(text_of([["2020"], *rows]))
 
 
@@ -195,6 +197,8 @@ def test_a_pattern_of_twelve_months_does_not_rival_a_record():
         ("", [f"{hour:02}:00" for hour in range(24)], ""),
         ("", [f"{hour % 24}:00" for hour in range(1, 25)], ""),
         ("", [f"H{hour:02},H{hour:02} flag" for hour in range(1, 25)], ",A"),
+        ("", [f"{hour},flag" for hour in range(1, 25)], ",A"),
+        ("", [f"{hour}時データ,{hour}時フラグ" for hour in range(1, 25)], ",*"),
         ("Caudal horario", [str(hour) for hour in range(1, 25)], ""),
     ],
 )
@@ -230,7 +234,12 @@ def test_two_columns_of_months_get_a_question():
 
 
 @pytest.mark.parametrize(
-    ("names", "answer"), [("year;month;flow;calendar month", "calendar month"), ("a;b;flow;d", "d")]
+    ("names", "answer"),
+    [
+        ("year;month;flow;calendar month", "calendar month"),
+        ("a;b;flow;d", "d"),
+        ("rok hydrologiczny;miesiąc hydrologiczny;Q;miesiąc kalendarzowy", 4),
+    ],
 )
 def test_two_named_columns_of_months(names, answer):
     rows = "".join(f"{2001 + n // 12};{n % 12 + 1};{n};{(n + 9) % 12 + 1}\n" for n in range(24))
