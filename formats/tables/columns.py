@@ -65,8 +65,7 @@ def read_columns(
             columns.values[column] = reader.with_gaps(numbers.values, columns.notes)
             columns.doubts[column] = reader.doubts
     for column, values in columns.values.items() if marks.flags else ():
-        is_flags = column + 1 not in columns.values or not header.names[column + 1]
-        if is_flags and column + 1 not in {*timing.columns, *timing.across}:
+        if column + 1 in columns.aside or (timing.across and column + 1 not in timing.across):
             is_flagged = np.isin(grid.texts(column + 1, timing.rows), [*marks.flags])
             if not np.isnan(values[is_flagged]).all():
                 columns.notes.append("Values with a flag that the file gives for a gap are gaps.")
