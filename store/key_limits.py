@@ -14,7 +14,7 @@ from datetime import datetime
 from functools import cached_property
 from typing import Any
 
-from sqlalchemy import ColumnElement, Row, or_, select
+from sqlalchemy import ColumnElement, or_, select
 from sqlalchemy.orm import Session
 
 from domain.errors import listing
@@ -78,10 +78,8 @@ class KeyLimit:
             exists = [AuditRow.record_id.in_(select(each.id)) for each in _OWNED]
             return self._by_system(AuditRow, is_open & or_(*exists))
         if table is DispatchRow:
-            is_open = DispatchRow.rule_id.not_in(self.hidden)
-            return self._by_system(
-                DispatchRow, is_open & DispatchRow.rule_id.in_(select(RuleRow.id))
-            )
+            rules = select(RuleRow.id).where(RuleRow.id.not_in(self.hidden))
+            return self._by_system(DispatchRow, DispatchRow.rule_id.in_(rules))
         return table.id.not_in(self.hidden)
 
     def _by_system(
@@ -121,7 +119,7 @@ def ids_in(node: object) -> Iterator[str]:
 def _owners(session: Session) -> dict[str, set[str]]:
     keys, owners = all_keys(session), defaultdict[str, set[str]](set)
 
-    def rows(table: type[Resource], *columns: Any) -> list[Row[Any]]:
+    def rows(table: type[Resource], *columns: Any) -> list[Any]:
         query = select(table.id, table.created_by, table.created_at, *columns)
         return list(session.execute(query.order_by(table.id)))  # a parent before its versions
 
@@ -129,10 +127,10 @@ def _owners(session: Session) -> dict[str, set[str]]:
         held = [key for key in keys if key.name == name and key.created_at <= time]
         return set(held[-1].systems or ()) if held else set()
 
-    def inherit(found: list[Row[Any]]) -> None:
+    def inherit(found: list[Any]) -> None:
         for id, name, time, *origins in found:
             candidates = [owners[id], *(owners[each] for each in origins if each)]
-            owners[id] = next(filter(None, candidates), None) or makers_systems(name, time)
+            owners[id] = next(filter(None, candidates), set()) or makers_systems(name, time)
 
     approved = select(ApprovalRow.system, RuleRow.id, RuleRow.job_id, RuleRow.scenario_id)
     for system, *ids in session.execute(approved.join_from(ApprovalRow, RuleRow)):

@@ -23,7 +23,7 @@ def times_read(series: Sequence[PiSeries]) -> Times:
 def last_good_reading(states: Located) -> str:
     """A sentence that names it and the flag that accepts it; empty if there is none."""
     read = [times_read(each) for each in states.values()]
-    common = reduce(np.intersect1d, read) if read else []
+    common: Times = reduce(np.intersect1d, read) if read else times_read([])
     if not len(common):
         return ""
     day = common[-1].astype("datetime64[D]")
@@ -69,7 +69,7 @@ class Age:
     def notes(self, inflows: Located) -> Iterator[Note]:
         begins = self._begins
         missed = any(
-            s.times[(s.times <= self._present) & np.isnan(s.values)].max(initial=begins) > begins
+            ((s.times > begins) & (s.times <= self._present) & np.isnan(s.values)).any()
             for s in self._states
         )
         if self._present - begins >= ONE_DAY:

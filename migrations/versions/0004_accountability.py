@@ -94,8 +94,8 @@ def _earlier_acts() -> Iterator[dict[str, Any]]:
     for row in _rows("jobs", "id", "status", "finished_at", "kind", "scenario_id"):
         if row.pop("status") == "dismissed":
             yield _entry(row.pop("finished_at"), None, "cancelled", "job", row.pop("id"), row)
-    copied = ("system", "revision", "restores", "comment", "scenario_id", "rule_id", "rule_name")
-    for row in _rows("approvals", "created_at", "created_by", *copied):
+    terms = ("system", "revision", "restores", "comment", "scenario_id", "rule_id", "rule_name")
+    for row in _rows("approvals", "created_at", "created_by", *terms):
         action = "rolled_back" if row["restores"] else "approved"
         time, by, system = row.pop("created_at"), row.pop("created_by"), row.pop("system")
         row["name"] = row.pop("rule_name")

@@ -18,7 +18,7 @@ from store.settings import Settings, load_settings
 from store.tables.jobs import JobRow
 from tests.dispatching import today, valley
 from tests.services import Deployment, OwnPostgres, OwnRedis, environment, free_port, wait_until
-from tests.support import run_command
+from tests.support import ROOT, run_command
 from tests.worker.test_sweeper import running_with_an_expired_lease
 from worker.sweeper import Sweep
 
@@ -121,3 +121,19 @@ def test_a_brokers_certificate_is_checked_unless_the_url_says_otherwise(tmp_path
         for wrong in ("?ssl_cert_reqs=off", f"?ssl_ca_certs={tmp_path}/none.pem"):
             with pytest.raises(InputError, match="RULECURVE_BROKER_URL"):
                 waiting(wrong)
+
+
+def test_the_manuals_commands_for_compose_back_up_and_restore(postgres, tmp_path):
+    postgres.run("CREATE ROLE rulecurve SUPERUSER LOGIN")
+    settings = Settings(database_url=new_database(postgres, "rulecurve"))
+    with closing(Database(settings)) as database:
+        upgrade(database)
+        job_id = running_with_an_expired_lease(database)
+    section = (ROOT / "docs/operating.md").read_text().partition("## Backup")[2]
+    commands = section.split("```sh")[1].split("```")[0]
+    docker = 'docker() { if [ "$2" = exec ]; then shift 4; "$@"; fi; }'
+    env = environment() | {"PGHOST": "127.0.0.1", "PGPORT": str(database.engine.url.port)}
+    subprocess.run(["sh", "-ec", docker + commands], cwd=tmp_path, env=env, check=True)
+    postgres.run("DROP DATABASE replaced")
+    with closing(Database(settings)) as database, database.reading() as session:
+        assert session.get(JobRow, job_id).status == "running"
