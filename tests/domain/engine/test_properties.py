@@ -24,7 +24,7 @@ def case(seed):
     return system, policy, Engine(system).trace(policy)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", range(60))
 def test_kernel_agrees_with_plain_python(seed):
     system, policy, trace = case(seed)
     storage, supply, objective = Reference(system, rule_of(policy, system)).run()

@@ -1,9 +1,12 @@
 """The engine against Pywr and against figures from an independent implementation."""
 
+import json
+
 import numpy as np
 import pytest
 
 from domain.rules.fixed_rules import fixed_rule
+from domain.rules.rule import parse_rule
 from domain.studies.simulate import outcome_of
 from formats.files import load_system
 from tests.support import LUAN, outside_data
@@ -25,3 +28,21 @@ def test_delaware_in_fixed_order_matches_pywr():
     pywr = np.genfromtxt(table, delimiter=",", names=True)
     for name in system.scenario.reservoir_ids:
         np.testing.assert_allclose(steps.columns[f"storage:{name}"], pywr[name], atol=1e-3, rtol=0)
+
+
+def test_montague_under_the_real_lines_stays_close_to_pywr():
+    system = load_system(outside_data("delaware/montague.json"))
+    rule = parse_rule(json.loads(outside_data("delaware/montague_rule.json").read_text()), system)
+    columns = outcome_of(system, rule).steps.columns
+    table = outside_data("delaware/pywr_montague_monthly.csv")
+    pywr = np.genfromtxt(table, delimiter=",", names=True)
+    month_ends = np.diff(system.timeline.months, append=0) != 0
+    storage = sum(columns[f"storage:{id}"] for id in system.scenario.reservoir_ids)[month_ends]
+    assert np.abs(storage - pywr["storage_end_mg"]).max() < 0.01 * system.plan_capacity[0]
+    assert columns["supply:nyc"].sum() == pytest.approx(pywr["nyc_mg"].sum(), rel=0.002)
+
+
+def test_powell_and_mead_fall_together():
+    system = load_system(outside_data("colorado/scenario.json"))
+    columns = outcome_of(system, fixed_rule("proportional", system)).steps.columns
+    assert all(7e6 < columns[f"storage:{lake}"][-1] < 12e6 for lake in ("powell", "mead"))

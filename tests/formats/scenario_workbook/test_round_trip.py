@@ -24,9 +24,19 @@ from tests.support import outside_data
 
 # What a series has when its table stays outside the workbook.
 TABLE_OPTIONS = {
-    "column": "q", "sheet": "Daily", "encoding": "gbk", "separator": "tab", "decimal": "comma",
-    "header_row": 3, "date_column": "day", "date_order": "day-first", "record_step": "week",
-    "water_year": "end", "station_column": "site", "month_column": "mon", "unit": "cfs",
+    "column": "q",
+    "sheet": "Daily",
+    "encoding": "gbk",
+    "separator": "tab",
+    "decimal": "comma",
+    "header_row": 3,
+    "date_column": "day",
+    "date_order": "day-first",
+    "record_step": "week",
+    "water_year": "end",
+    "station_column": "site",
+    "month_column": "mon",
+    "unit": "cfs",
 }
 OUTSIDE = {"file": "a/b.csv", "join": [{"dataset": "d1", "sheet": "2"}], **TABLE_OPTIONS}
 
