@@ -12,6 +12,7 @@ from domain.results.scenario_types import (
     PlanSummary,
     ReservoirSummary,
     ScenarioSummary,
+    Span,
     TimeSummary,
 )
 from domain.rules.rule import group_ids
@@ -34,6 +35,7 @@ def describe(system: System) -> ScenarioSummary:
         "demands": _demands(system),
         "groups": _groups(system),
         "drought_plans": _plans(system),
+        "pro_rata": [[scenario.demands[d].id for d in each] for each in system.network.pro_rata],
     }
 
 
@@ -57,6 +59,14 @@ def _plans(system: System) -> list[PlanSummary]:
 
 
 def _reservoirs(system: System) -> list[ReservoirSummary]:
+    days = system.timeline.days
+
+    def span(table: Floats, r: int, is_stated: object, is_flow: bool = True) -> Span | None:
+        if not is_stated:
+            return None
+        values = table[:, r] / days if is_flow else table[:, r]
+        return {"lowest": float(values.min()), "highest": float(values.max())}
+
     return [
         {
             "id": reservoir.id,
@@ -67,6 +77,10 @@ def _reservoirs(system: System) -> list[ReservoirSummary]:
             "downstream": reservoir.downstream,
             "level_unit": reservoir.levels.unit if reservoir.levels else None,
             "mean_annual_inflow": float(system.inflow[:, position].sum()) / system.years,
+            "balanced": position in system.network.rivers.balanced,
+            "reserve": span(system.reserve, position, reservoir.reserve, is_flow=False),
+            "max_release": span(system.max_release, position, reservoir.max_release),
+            "turbine": span(system.turbine_capacity, position, reservoir.turbine),
         }
         for position, reservoir in enumerate(system.scenario.reservoirs)
     ]
@@ -88,6 +102,14 @@ def _demands(system: System) -> list[DemandSummary]:
                 {"at_least": level.at_least, "cut": level.cut, "by": level.by}
                 for level in demand.reliability or []
             ],
+            "licences": [
+                {"reservoir": s.reservoir, "volume": s.licence.volume, "month": s.licence.month}
+                for s in demand.sources
+                if s.licence
+            ],
+            "returns": {"to": demand.returns.to, "fraction": demand.returns.fraction}
+            if demand.returns
+            else None,
         }
         for position, demand in enumerate(system.scenario.demands)
     ]

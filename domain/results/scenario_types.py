@@ -21,13 +21,26 @@ class Named(TypedDict):
     name: str
 
 
+class Span(TypedDict):
+    """The lowest and the highest value of a series in the period."""
+
+    lowest: float
+    highest: float
+
+
 class ReservoirSummary(Named):
+    """One with no capacity is a junction. `max_release` and `turbine` are volumes a day."""
+
     capacity: float
     dead_storage: float
     initial_storage: float
     downstream: str | None
     level_unit: str | None
     mean_annual_inflow: float
+    balanced: NotRequired[bool]
+    reserve: NotRequired[Span | None]
+    max_release: NotRequired[Span | None]
+    turbine: NotRequired[Span | None]
 
 
 TransferSummary = TypedDict("TransferSummary", {"from": str, "to": str, "loss": float})
@@ -55,6 +68,17 @@ class PlanSummary(Named):
     stages: list[StageSummary]
 
 
+class LicenceSummary(TypedDict):
+    reservoir: str
+    volume: float
+    month: int
+
+
+class ReturnSummary(TypedDict):
+    to: str
+    fraction: float
+
+
 class DemandSummary(Named):
     """`reach` lists the reservoirs whose water can get to the demand."""
 
@@ -65,6 +89,8 @@ class DemandSummary(Named):
     reach: list[str]
     mean_annual_demand: float
     reliability: NotRequired[list[LevelSummary]]  # the levels of service that it states
+    licences: NotRequired[list[LicenceSummary]]
+    returns: NotRequired[ReturnSummary | None]
 
 
 class GroupSummary(TypedDict):
@@ -94,3 +120,4 @@ class ScenarioSummary(TypedDict):
     demands: list[DemandSummary]
     groups: list[GroupSummary]
     drought_plans: NotRequired[list[PlanSummary]]
+    pro_rata: NotRequired[list[list[str]]]  # demands that share a shortage equally
