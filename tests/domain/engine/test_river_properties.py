@@ -119,6 +119,8 @@ def test_a_minimum_flow_that_the_river_already_meets_releases_nothing():
         added = {"id": "added", "sector": "environmental", "amount": amount | {"unit": "1e6 m3"}}
         added |= {"priority": 9, "sources": [{"reservoir": system.scenario.reservoir_ids[r]}]}
         more = build_system(document | {"demands": [*document["demands"], added]})
+        if len(more.network.groups) > len(system.network.groups):
+            continue  # the rule has no curve for it
         if any(_minimum_flows(system, x).any() for x in [*system.network.rivers.course(r)][1:]):
             continue  # it would be released early for that one, in place of other water
         found = Engine(more).trace(policy_of(rule_of(policy, system), more))
