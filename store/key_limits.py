@@ -11,10 +11,10 @@ from collections.abc import Iterator
 from contextvars import ContextVar
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
-from sqlalchemy import ColumnElement, or_, select
+from sqlalchemy import ColumnElement, func, or_, select
 from sqlalchemy.orm import Session
 
 from domain.errors import listing
@@ -34,7 +34,7 @@ _OWNED = (DatasetRow, ScenarioRow, JobRow, RuleRow)
 
 @dataclass(frozen=True)
 class KeyLimit:
-    """For one request: what it learns from the database is not asked again."""
+    """Made anew for each request."""
 
     database: Database
     systems: tuple[str, ...]
@@ -43,8 +43,8 @@ class KeyLimit:
     def hidden(self) -> frozenset[str]:
         """Ids of datasets, scenarios, jobs and rules."""
         with self.database.reading() as session:
-            owners = _owners(session)
-        return frozenset(id for id, its in owners.items() if its and its.isdisjoint(self.systems))
+            acts = session.execute(select(func.count()).select_from(AuditRow)).scalar_one()
+        return _hidden(self, acts)
 
     def check_system(self, name: str) -> None:
         if name not in self.systems:
@@ -116,6 +116,14 @@ def ids_in(node: object) -> Iterator[str]:
                 yield from ids_in(item)
 
 
+@lru_cache(maxsize=16)
+def _hidden(limit: KeyLimit, acts: int) -> frozenset[str]:
+    """Whatever changes a record's systems adds to the audit trail, and so to `acts`."""
+    with limit.database.reading() as session:
+        owners = _owners(session)
+    return frozenset(id for id, its in owners.items() if its and its.isdisjoint(limit.systems))
+
+
 def _owners(session: Session) -> dict[str, set[str]]:
     keys, owners = all_keys(session), defaultdict[str, set[str]](set)
 
@@ -137,7 +145,9 @@ def _owners(session: Session) -> dict[str, set[str]]:
         for id in filter(None, ids):
             owners[id].add(system)
     inherit(rows(ScenarioRow, ScenarioRow.parent_id))
-    inherit(rows(JobRow, JobRow.scenario_id))
+    # A job's result holds the rules that it tested, which matters where systems share a scenario.
+    jobs = rows(JobRow, JobRow.options, JobRow.scenario_id)
+    inherit([(*job, *ids_in(options), scenario) for *job, options, scenario in jobs])
     inherit(rows(RuleRow, RuleRow.job_id, RuleRow.scenario_id))
     uses = select(ScenarioDatasetRow.dataset_id, ScenarioDatasetRow.scenario_id).union_all(
         select(JobDatasetRow.dataset_id, JobDatasetRow.job_id)

@@ -96,6 +96,20 @@ def test_a_limited_keys_drafts_belong_to_its_systems(agency):
     assert [reply.status_code for reply in replies] == [200, 200, 403, 200]
 
 
+def test_systems_that_share_a_scenario_keep_their_own_rules(agency):
+    planner, api = agency.deployment.as_role("planner"), agency.deployment.api
+    scenario = planner.add_scenario(valley())
+    rules = {name: planner.add_rule(scenario) for name in ("Upper", "Lower")}
+    jobs = [planner.add_job(scenario, kind="simulate", rule=id) for id in rules.values()]
+    paths = [f"scenarios/{scenario}", *(f"rules/{id}" for id in rules.values())]
+    paths += [f"jobs/{id}" for id in jobs]
+    upper = agency.key("upper", "viewer", ["Upper"])
+    assert {upper.get(f"/v1/{path}").status_code for path in paths} == {200}
+    for name, rule_id in rules.items():
+        api.created(f"/v1/systems/{name}/approvals", {"rule_id": rule_id})
+    assert [upper.get(f"/v1/{path}").status_code for path in paths] == [200, 200, 403, 200, 403]
+
+
 def test_a_limited_control_room_uses_only_its_own_approved_rules(agency):
     room, ours = agency.key("room", "dispatcher", [OURS]), agency.ours
     asked = [f"systems/{OURS}", "systems/Ri\u0301o Verde", f"rules/{ours['rule_id']}"]
