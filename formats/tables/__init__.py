@@ -1,7 +1,8 @@
 """Reading dated tables.
 
 The way of a file: bytes (`reader`) -> cells (`delimited`, `workbook`) -> where the table is
-(`layout`, `header`) -> when each row is (`timing`) -> numbers (`columns`) -> `records`.
+(`layout`, `running`, `header`) -> when each row is (`timing`, `years`) -> numbers (`columns`,
+`marks`) -> `records`.
 """
 
 from formats.tables.description import describe_table

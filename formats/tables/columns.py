@@ -99,14 +99,8 @@ def _reason_aside(
     if is_unit_column(name) and not any(map(is_number, filled)):
         return "it gives the unit"
     is_point = name in ("x", "y") and is_left and any(map(is_identity, header.names))
-    is_point |= (
-        not name
-        and is_left
-        and is_numeric
-        and not is_whole
-        and len(set(filled)) < len(filled) / 10
-        and grid.width > max(timing.columns, default=0) + 1
-    )
+    if not name and is_left and grid.width > max(timing.columns, default=0) + 1:
+        is_point = is_numeric and not is_whole and len(set(filled)) < len(filled) / 10
     if is_coordinate(name) or is_point:
         return "it says where the station is"
     # A column named "gauge" may hold a gauge's number, or its flows.

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import partial
 from typing import get_args
 
 import numpy as np
@@ -18,6 +19,12 @@ _NO_DATE = Stamp(-1, 0, 0)
 _SERIAL_ZERO = date(1899, 12, 30).toordinal()
 # Fixed, so that a stored table reads the same in every year to come.
 _LAST_SHORT_YEAR = 2039
+_BARE_FORMS = (
+    r"(?P<y>[12]\d{3})(?P<m>0[1-9]|1[0-2])",
+    r"(?P<y>[12]\d{3})[.,](?P<m>0[1-9]|1[0-2]?)",
+    r"(?P<m>0?[1-9]|1[0-2])\.(?P<y>1[89]\d{0,2}|2|2[01]\d{0,2})",
+    r"(?P<d>[0-3]?\d)(?P<m>[0-3]\d)(?P<y>[12]\d{3})",
+)
 
 
 @dataclass(frozen=True)
@@ -89,7 +96,8 @@ def _parser_for(texts: list[str]) -> Callable[[str], Stamp | None]:
     bare = [text for text in bare if len(text) != 8 or not stamp_of(text)]
     if not bare:
         return stamp_of
-    forms = (_year_alone, _year_and_month, _year_point_month, _month_point_year, _packed)
+    forms: list[Callable[[str], Stamp | None]]
+    forms = [_year_alone, *(partial(_in_form, form) for form in _BARE_FORMS)]
     for form in forms if 2 * len(bare) > len(sample) else ():
         if sum(form(text) is not None for text in bare) > 0.9 * len(bare):
             return form
@@ -104,25 +112,13 @@ def _year_alone(text: str) -> Stamp | None:
     return Stamp(year[0], 0, 0) if year and not year[1] and 1000 < year[0] < 2400 else None
 
 
-def _year_and_month(text: str) -> Stamp | None:
-    found = re.fullmatch(r"([12]\d{3})(0[1-9]|1[0-2])", text)
-    return found and Stamp(int(found[1]), int(found[2]), 0)
-
-
-def _year_point_month(text: str) -> Stamp | None:
-    # A spreadsheet drops the zero of 1962.10.
-    found = re.fullmatch(r"([12]\d{3})[.,](0[1-9]|1[0-2]?)", text)
-    return found and Stamp(int(found[1]), int(found[2].ljust(2, "0")), 0)
-
-
-def _month_point_year(text: str) -> Stamp | None:
-    found = re.fullmatch(r"(0?[1-9]|1[0-2])\.(1[89]\d{0,2}|2|2[01]\d{0,2})", text)
-    return found and Stamp(int(found[2].ljust(4, "0")), int(found[1]), 0)
-
-
-def _packed(text: str) -> Stamp | None:
-    found = re.fullmatch(r"([0-3]?\d)([0-3]\d)([12]\d{3})", text)
-    return found and Stamp(int(found[3]), int(found[2]), int(found[1]), is_open=True)
+def _in_form(form: str, text: str) -> Stamp | None:
+    if not (found := re.fullmatch(form, text)):
+        return None
+    year, month, day = found["y"], found["m"], found.groupdict().get("d", 0)
+    # A spreadsheet drops the last zeros of 1962.10 and 10.1960.
+    month = month.ljust(2, "0") if found.start("m") > 4 and not day else month
+    return Stamp(int(year.ljust(4, "0")), int(month), int(day), is_open=bool(day))
 
 
 def _serial(text: str) -> Stamp | None:

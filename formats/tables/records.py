@@ -70,13 +70,10 @@ def _side_by_side(
         names = " and ".join(f"'{header.names[c] or c + 1}'" for c in starts[:5])
         raise refusal(f"The columns {names} hold different dates. Set 'date_column' to one.")
     bounds = zip([0, *starts[1:]], [*starts[1:], grid.width], strict=True)
-    return [
-        (
-            replace(layout, parts={"date": start}, outside=layout.outside * (start == main)),
-            range(*bound),
-        )
-        for start, bound in zip(starts, bounds, strict=True)
-    ]
+    layouts = (
+        layout if c == main else replace(layout, parts={"date": c}, outside=()) for c in starts
+    )
+    return [(each, range(*bound)) for each, bound in zip(layouts, bounds, strict=True)]
 
 
 def _with_distinct_names(records: list[Record]) -> tuple[Record, ...]:
@@ -155,9 +152,8 @@ class _Block:
             values = np.concatenate([columns.values.get(c, blank) for c in timing.across])
             times = timing.spread(self._reading)
             on_no_day = values[~times.exist()]
-            is_plain = len(timing.across) != 31 or "day" in map(
-                time_part, words_in(header.names[min(timing.across)])
-            )
+            words = map(time_part, words_in(header.names[min(timing.across)]))
+            is_plain = len(timing.across) != 31 or "day" in words
             if is_plain or (len(on_no_day) and not np.nan_to_num(on_no_day).any()):
                 return times, [self._across(columns, values)]
             timing.across = {}  # thirty-one stations, as they have values on 30 February

@@ -111,16 +111,8 @@ def _from_parts(rows: Ints, layout: Layout, grid: Grid, header: Header, reading:
     columns, ahead = {part: layout.parts[part] for part in PARSERS if part in layout.parts}, 0
     if "month" in columns:
         columns["month"], ahead = month_column(grid, rows, header.names, columns, reading)
-    if not columns:  # each row is a whole year
-        side, names = min(layout.across), grid.head[layout.header or 0]
-        rows = rows[
-            [
-                sum(map(is_value, c[side:])) > 1
-                and c != names
-                and not any(map(is_summary, c[:side]))
-                for c in grid.rows(rows)
-            ]
-        ]
+    if not columns:
+        rows = rows[[_holds_a_year(cells, layout, header) for cells in grid.rows(rows)]]
     texts = {part: grid.texts(column, rows) for part, column in columns.items()}
     # A year or month that is written once stands for the rows below it, as a merged cell does.
     texts |= {part: _carried(texts[part]) for part in [*texts][:-1]}
@@ -149,10 +141,15 @@ def _from_parts(rows: Ints, layout: Layout, grid: Grid, header: Header, reading:
     is_named = "year" in columns and is_water_year(header.names[columns["year"]])
     if first_month == 1 and (is_named or timing.spans_two_years):
         raise unknown_water_year()
-    timing.times = in_calendar_years(
-        times, 1 if across else first_month, timing.spans_two_years, reading
-    )
+    first_month = 1 if across else first_month  # months across are dated when they are spread
+    timing.times = in_calendar_years(times, first_month, timing.spans_two_years, reading)
     return timing
+
+
+def _holds_a_year(cells: list[str], layout: Layout, header: Header) -> bool:
+    labels, values = cells[: min(layout.across)], cells[min(layout.across) :]
+    is_other = cells == header.names or any(map(is_summary, labels))
+    return sum(map(is_value, values)) > 1 and not is_other
 
 
 def _carried(cells: list[str]) -> list[str]:
