@@ -4,12 +4,12 @@
 #   rulecurve check scenario.yaml                  whether the scenario is valid
 #   rulecurve calibrate scenario.yaml --out out    a rule, and a report on it
 
-format: 2
+format: 2                 # the version of this format
 name: Two reservoirs and a town
 volume_unit: 1e6 m3       # of every bare volume and all results: m3, 1e8 m3, ML, MG, af, TAF, ...
 
 time:
-  start: 2001-01-01
+  start: 1981-01-01
   end: 2020-12-31         # included
   step: month             # day, week, dekad, month or season
 
@@ -44,6 +44,7 @@ reservoirs:
     evaporation:
       depth: {monthly: [10, 15, 35, 60, 95, 125, 140, 125, 85, 50, 20, 10], unit: mm}
       surface: {storage: [0, 40, 120], area: [0, 3.5, 7], unit: km2}
+    levels: {storage: [0, 40, 120], level: [210, 232, 247], unit: m}
     # downstream: south   # where its spill goes
 
   - id: south
@@ -65,7 +66,10 @@ demands:
   - id: town
     sector: domestic
     amount: {value: 75, unit: 1e6 m3/year}
-    max_cut: 0.1          # the deepest cut that hedging may make
+    max_cut: 0.2          # the deepest cut that a rule may make
+    reliability:          # levels of service: what the town is promised
+      - {at_least: 0.9}             # no cut in 90% of years
+      - {at_least: 0.95, cut: 0.1}  # no cut deeper than 10% in 95% of years
     sources:              # the rule shares the demand among these
       - reservoir: north
         capacity: {value: 3, unit: m3/s}
@@ -74,8 +78,19 @@ demands:
 
   - id: farms
     sector: agricultural
-    priority: 2           # 1, the default, is served first
+    max_cut: 0.5
+    reliability: 0.75     # short for [{at_least: 0.75}]
+    # priority: 2         # 1, the default, is served first
     amount: {monthly: [0, 0, 1, 3, 6, 9, 11, 9, 5, 1, 0, 0], unit: 1e6 m3}
     sources: [{reservoir: north}, {reservoir: south}]
+
+# What each stage of a drought cuts. Calibration finds the storages at which the stages start.
+drought_plans:
+  - id: basin
+    margin: 0.05          # a stage ends 5% of the active capacity above its line
+    stages:               # the mildest first
+      - {id: watch, cuts: {farms: 0.2}}
+      - {id: warning, cuts: {farms: 0.4, town: 0.1}}
+      - {id: emergency, cuts: {farms: 0.5, town: 0.2}}
 
 # spill_weight: 1         # how much spill counts beside shortage

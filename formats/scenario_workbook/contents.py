@@ -92,7 +92,7 @@ class Contents:
 
     def _cells(self, column: Column, value: Any, owner: str) -> Iterator[tuple[str, CellValue]]:
         heading = column.heading.of(self.language).lower()
-        wish = owner if column.field in ("inflow", "amount") else f"{owner} {heading}"
+        wish = owner if column.field == "inflow" else f"{owner} {heading}"
         if column.kind == "series" and value.keys() == {"value", "unit"}:
             yield column.field, value["value"]
             if column.quantity != "storage" or value["unit"] != self.scenario.volume_unit:

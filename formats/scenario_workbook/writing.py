@@ -59,7 +59,7 @@ class _Writer:
         self._heading = self._style(
             bold=True, font_color="white", bg_color=_DARK, text_wrap=True, num_format="@"
         )
-        self._note = self._style(font_color=_GREY, font_size=9, bg_color=_PALE, text_wrap=True)
+        self._note = self._style(font_color=_GREY, font_size=9, bg_color=_PALE, text_wrap=True, right=2, right_color="white")
 
     def write(self) -> None:
         guide = self._page(sheets.GUIDE, with_note=False)
@@ -122,7 +122,7 @@ class _Writer:
             self._offer(page, column, (row, 1, row, 1))
         page.set_column(0, 0, 18)
         page.set_column(1, 1, min(max(_width(values["name"]), 30), 80) + 2)
-        page.set_column(2, 2, 70)
+        page.set_column(2, 2, 80)
 
     def _table(self, sheet: Sheet) -> None:
         page, rows = self._page(sheet), self._contents.rows[sheet]

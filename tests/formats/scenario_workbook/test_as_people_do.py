@@ -111,6 +111,7 @@ def test_a_table_of_twelve_months(layout):
         "by number": [["名称", "单位", *range(1, 13)], ["farms", "ML", *range(10, 130, 10)]],
         "on a sheet of its own": [["Month", "farms [ML]"], *months],
     }[layout]
+    cell(book, "Demands", "Amount", 1).value = "farms"
     if layout == "on a sheet of its own":
         book["Monthly values"].title = "Irrigation"
         book.create_sheet("Monthly values")
