@@ -2,6 +2,7 @@
 
 import json
 import time
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -27,18 +28,18 @@ _POLL_SECONDS = 0.25
 
 def options_for(client: Client, model: type[Options], flags: Json) -> Options:
     """As on the command line, but a rule that is not a file here may be one that is stored."""
-
-    def look_up(name: str) -> Rule:
-        if Path(name).exists() or not name.isalnum():
-            return load_rule(Path(name))
-        return parse(Rule, client.get(f"/v1/rules/{name}/rule.json").json())
-
     rules = {name: flags[name] for name in model.rule_fields if flags.get(name)}
     options = options_from(model, {name: v for name, v in flags.items() if name not in rules})
     try:
-        return options.model_copy(update=rules).with_rules(look_up)
+        return options.model_copy(update=rules).with_rules(partial(stored_or_local_rule, client))
     except InputError as error:
         raise as_flags(error, model) from None
+
+
+def stored_or_local_rule(client: Client, name: str) -> Rule:
+    if Path(name).exists() or not name.isalnum():
+        return load_rule(Path(name))
+    return parse(Rule, client.get(f"/v1/rules/{name}/rule.json").json())
 
 
 def post_scenario(client: Client, path: Path) -> str:
@@ -54,13 +55,19 @@ def post_scenario(client: Client, path: Path) -> str:
     return str(client.post("/v1/scenarios", content=json.dumps(document, default=str))["id"])
 
 
-def post_job(client: Client, scenario_id: str, kind: str, options: Options, **fields: Any) -> str:
+def job_body(client: Client, options: Options) -> Json:
+    """The options, with the tables that they name uploaded."""
     body = options.model_dump(mode="json", exclude_unset=True)
     for name in options.table_fields:
         if isinstance(given := body.get(name), list):
             body[name] = [_upload(client, Path(file), {}) for file in given]
         elif given:
             body[name] = _upload(client, Path(given), {})
+    return body
+
+
+def post_job(client: Client, scenario_id: str, kind: str, options: Options, **fields: Any) -> str:
+    body = job_body(client, options)
     try:
         job = client.post(f"/v1/scenarios/{scenario_id}/jobs", json={"kind": kind} | body | fields)
     except InputError as error:

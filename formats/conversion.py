@@ -23,10 +23,7 @@ _FORMS: dict[str, Form] = {".xlsx": "xlsx", ".yaml": "yaml", ".yml": "yaml", ".j
 
 def converted(source: Path, target: Path, language: Language = "en") -> tuple[bytes, list[str]]:
     """What to write to `target`, whose ending tells the form, and the source's warnings."""
-    form = _FORMS.get(target.suffix.lower())
-    if form is None:
-        message = f"Cannot tell what to make of {target}. End its name in .xlsx, .yaml or .json."
-        raise InputError.at((), message)
+    form = form_of(target)
     file, tables = load_scenario(source), tables_in(source.parent)
     # Datasets are in the service, so a scenario that names them cannot be summed here.
     system = None if names_datasets(file.document) else file.system(tables)
@@ -39,6 +36,13 @@ def converted(source: Path, target: Path, language: Language = "en") -> tuple[by
     if system and form == "xlsx":
         _check_same(document, content)
     return content, list(system.warnings) if system else []
+
+
+def form_of(path: Path) -> Form:
+    if path.suffix.lower() not in _FORMS:
+        message = f"Cannot tell what to make of {path}. End its name in .xlsx, .yaml or .json."
+        raise InputError.at((), message)
+    return _FORMS[path.suffix.lower()]
 
 
 def _with_files_from(new_folder: Path, scenario: Scenario, folder: Path) -> Json:

@@ -23,13 +23,14 @@ def test_the_demo_runs_from_a_built_wheel(tmp_path):
     }
 
     def rulecurve(*arguments):
-        command = [sys.executable, "-S", "-m", "cli", *arguments]
+        command = [sys.executable, "-S", "-m", "rulecurve", *arguments]
         done = subprocess.run(
             command, cwd=tmp_path, env=environment, capture_output=True, text=True
         )
         assert done.returncode == 0, done.stderr
         return done
 
+    assert (tmp_path / "installed" / "rulecurve" / "py.typed").exists()
     rulecurve("init", "mine")
     [scenario] = (tmp_path / "mine").glob("*.yaml")
     assert "Compiling" in rulecurve("simulate", scenario).stderr

@@ -40,7 +40,7 @@ def located(book: Book, faults: Iterable[Fault]) -> list[Fault]:
             message = f"'{cell.heading}' is needed. Fill it in."
         if cell.place not in unread:
             found.append(CellFault(fault.path, message, fault.id, cell.place))
-    return found
+    return list({str(fault): fault for fault in found}.values())
 
 
 def _in_headings(message: str) -> str:

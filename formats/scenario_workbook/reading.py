@@ -1,5 +1,7 @@
 """A workbook as a scenario document, with the cell that each of its fields came from."""
 
+import re
+from difflib import get_close_matches
 
 from domain.arrays import Json
 from domain.errors import FieldPath, InputError, listing, suggestion
@@ -8,11 +10,12 @@ from formats.scenario_workbook import sheets, values
 from formats.scenario_workbook.book import Book, Cell, CellError
 from formats.scenario_workbook.columns import Sheet
 from formats.scenario_workbook.fields import FieldReader
-from formats.scenario_workbook.rows import Row, rows_of
+from formats.scenario_workbook.rows import LIKENESS, Row, rows_of
 from formats.scenario_workbook.series import Calendar, SeriesReader
 from formats.scenario_workbook.values import Ids
 
 NEWEST_FORMAT = 2
+_MOST_COMPARED = 50
 _PLAN_FIELDS = ("name", "reservoirs", "margin", "hold_days", "spacing")
 
 
@@ -20,6 +23,11 @@ def read_workbook(content: bytes) -> tuple[Json, Book]:
     """The document leaves out the cells that the book has faults for."""
     book = Book(content)
     return _Reader(book).document(), book
+
+
+def _figures(id: str) -> list[str]:
+    """What tells "stage 2" from "stage 3", and "level II" from "level III"."""
+    return re.findall(r"\d+|\b[IVX]+\b|\b\w\b|[一二三四五ⅠⅡⅢⅣ]", id)
 
 
 class _Reader:
@@ -33,6 +41,8 @@ class _Reader:
                 f"{listing(book.grids)}. Start from the workbook that `rulecurve init` writes, or "
                 "that the web page offers.",
             )
+        if not found[sheets.RESERVOIRS] and not book.faults:
+            book.refuse(Cell(sheets.RESERVOIRS.name.en), "It has no rows. Add a reservoir.")
         if book.faults:  # with a heading wrong, its rows would only add faults that are not there
             raise InputError(book.faults)
         self._rows = {sheet: rows or [] for sheet, rows in found.items()}
@@ -69,8 +79,6 @@ class _Reader:
         self._drought_plans()
         if not book.faults:
             self._fields.series.warn_of_unused()
-        if "reservoirs" not in document:
-            book.refuse(book.places["reservoirs",], "It has no rows. Add a reservoir.")
         return document
 
     def _list(self, sheet: Sheet, field: str) -> None:
@@ -83,9 +91,13 @@ class _Reader:
             ]
 
     def _has(self, row: Row, field: str) -> bool:
-        if not row[field].is_filled:
-            self._book.refuse(row[field], f"'{row[field].heading}' is needed. Fill it in.")
-        return bool(row[field].text)
+        try:
+            if not values.checked(row[field]).is_filled:
+                raise CellError(row[field], f"'{row[field].heading}' is needed. Fill it in.")
+        except CellError as error:
+            self._book.refuse(error.cell, str(error))
+            return False
+        return True
 
     def _owner(self, sheet: Sheet, row: Row, kind: str) -> tuple[Json, FieldPath] | None:
         """The reservoir or demand that a row of another sheet belongs to, and its path."""
@@ -208,6 +220,13 @@ class _Reader:
         ids = [item["id"] for item in items]
         id = Ids(items).one(cell.text)
         if id not in ids:
+            unnumbered = [
+                other for other in ids[-_MOST_COMPARED:] if _figures(other) == _figures(id)
+            ]
+            if near := get_close_matches(id, unnumbered, 1, LIKENESS):
+                self._book.warn(
+                    cell, f"'{id}' is not read as '{near[0]}'. If that is meant, retype it."
+                )
             ids.append(id)
             items.append({"id": id})
             self._book.places.setdefault(path, Cell(cell.sheet))

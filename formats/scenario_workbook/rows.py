@@ -15,8 +15,9 @@ from formats.tables.words import bare_unit, is_flag, split_unit
 Row: TypeAlias = dict[str, Cell]
 
 _MOST_ROWS_ABOVE = 50
-_LIKENESS = 0.8
+LIKENESS = 0.8
 _BRACKETS = re.compile(r"[(\[（]([^()\[\]（）]*)[)\]）]")
+_DASHES = ("-", "–", "—", "--", "——", "/")
 _TOTALS = {"total", "totals", "sum", "subtotal", "grandtotal", "合计", "总计", "小计"}
 _REMARK = re.compile(r"(?i)[#*]|(notes?|sources?|remarks?|注|备注|说明|来源)\s*[:：]")
 _PERCENT = re.compile(r"(?i)(in )?([%％]|per ?cent|pct)")
@@ -71,6 +72,8 @@ def _columns_in(sheet: Sheet, line: list[Cell]) -> set[Column]:
 
 
 def _rows(book: Book, sheet: Sheet, lines: Lines) -> list[Row]:
+    # People put a dash where there is nothing to say.
+    lines = [[replace(c, value="") if c.value in _DASHES else c for c in line] for line in lines]
     lines = [line for line in lines if any(cell.is_filled for cell in line)]
     if not lines:
         return []
@@ -99,9 +102,9 @@ def _rows(book: Book, sheet: Sheet, lines: Lines) -> list[Row]:
 def _is_unit_row(line: list[Cell]) -> bool:
     texts = [cell.text.strip("()[]（）") for cell in line if cell.is_filled]
     texts = [text for text in texts if folded(text) not in ("", "unit", "units", "单位")]
-    # Ids such as "m" and "l" are units too, so one must be written as only a unit is.
-    is_plain = any(re.search("[%3³/]|[A-Z]{2}", text) for text in texts)
-    return is_plain and not line[0].text.isalnum() and all(map(_stated_unit, texts))
+    # Ids such as "m" and "ML" are units too, but an entry has a first cell.
+    is_unnamed = folded(line[0].text) in ("", "unit", "units", "单位")
+    return is_unnamed and all(map(_stated_unit, texts))
 
 
 def _stated_unit(text: str) -> str | None:
@@ -148,7 +151,7 @@ def _unknown(book: Book, cell: Cell, absent: list[Column], what: str) -> None:
     """A misspelt heading would leave its field at the default, so it is not taken as the user's."""
     spellings = {spelling: column for column in absent for spelling in column.spellings}
     name = folded(_BRACKETS.sub("", cell.text))[:100]
-    if near := get_close_matches(name, spellings, n=1, cutoff=_LIKENESS):
+    if near := get_close_matches(name, spellings, n=1, cutoff=LIKENESS):
         meant = spellings[near[0]].heading.of("en" if cell.text.isascii() else "zh")
         message = f"Did you mean '{meant}'? Write that, or give your own {what} another name."
         book.refuse(cell, f"'{cell.text[:60]}' is not known. {message}")

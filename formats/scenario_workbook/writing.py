@@ -59,7 +59,14 @@ class _Writer:
         self._heading = self._style(
             bold=True, font_color="white", bg_color=_DARK, text_wrap=True, num_format="@"
         )
-        self._note = self._style(font_color=_GREY, font_size=9, bg_color=_PALE, text_wrap=True, right=2, right_color="white")
+        self._note = self._style(
+            font_color=_GREY,
+            font_size=9,
+            bg_color=_PALE,
+            text_wrap=True,
+            right=2,
+            right_color="white",
+        )
 
     def write(self) -> None:
         guide = self._page(sheets.GUIDE, with_note=False)

@@ -70,6 +70,7 @@ def test_values_typed_in_other_ways():
         ("Demands", "Unit", 0): None,
         ("Demands", "Supplied from", 0): "North Lake；South",
         ("Transfers", "Loss", 0): "7%",
+        ("Transfers", "Capacity", 0): "-",
         ("Seasons", "Months", 0): "November to Feb",
         ("Seasons", "Months", 1): "3-9, 10",
         ("Drought plan", "Plan", 1): None,
@@ -98,6 +99,20 @@ def test_what_is_guessed_or_left_out_is_warned_of():
         *("Sheet Reservoirs, cell C5", "Sheet Reservoirs, cell Q4", "Sheet Reservoirs, row 7"),
         *("Sheet Inflows, cell B7", "Sheet Inflows, cell D4"),
     }
+
+
+def test_a_slip_in_a_plans_id_does_not_silently_make_a_second_plan():
+    book = basin()
+    cell(book, "Drought plan", "Plan").value = "basin."
+    (warning,) = [each for each in system_of(book).warnings if each.startswith("Sheet")]
+    assert warning.startswith("Sheet Drought plan, cell A6: 'basin' is not read as 'basin.'")
+
+
+def test_a_row_of_units_under_the_headings_is_checked():
+    book = basin()
+    book["Reservoirs"].insert_rows(FIRST)
+    book["Reservoirs"]["C5"], book["Reservoirs"]["D5"] = "(ML)", "TAF"
+    assert [*faults_of(book)] == ["Sheet Reservoirs, cell D6", "Sheet Reservoirs, cell D7"]
 
 
 @pytest.mark.parametrize("layout", ["down", "from October", "by number", "on a sheet of its own"])
@@ -172,6 +187,8 @@ def test_every_fault_names_its_cell_at_once():
         ("Scenario", "B7", "01/02/2001", "cell B7", "could be 2001-01-02 or 2001-02-01"),
         ("Scenario", "B8", None, "cell B8", "'Last day' is needed"),
         ("Inflows", "B8", "to come", "cell B8", "'to come' is not a number"),
+        ("Drought plan", "D5", "#DIV/0!", "cell D5", "gives #DIV/0!"),
+        ("Drought plan", "B5", "=C9", "cell B5", "no saved result"),
         ("Inflows", "B5", None, "cell B4", "has no known unit"),
         ("Demands", "E6", "cfs", "cell D6", "both in ML and in cfs"),
     ],
