@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import date
 from functools import partial
 from typing import Annotated, Any
 
@@ -16,13 +17,15 @@ from api.posts import IdempotencyKey, Post
 from api.service import Service, TheService
 from domain.arrays import Json
 from domain.dispatch.answers import Dispatch, Note, Outlook
+from domain.dispatch.history import History, LastDispatch, no_history
 from domain.errors import InputError
 from domain.model.system import System
 from domain.rules.rule import Rule
 from formats.pi.exchange import ExchangeOptions, Format, read_request, written
 from store.approvals import rule_in_force
 from store.catalogue import stored_rule
-from store.database import OUTAGES
+from store.database import OUTAGES, Database
+from store.dispatches import last_dispatch
 from store.tables.dispatching import ApprovalRow
 
 _XML = "application/xml"
@@ -63,6 +66,18 @@ def by_system(service: Service, name: str) -> Chosen:
     source = Source(rule_id=rule_id, system=name, revision=revision)
     system = service.catalogue.outline(scenario_id, in_force_for=name)
     return Chosen(source, scenario_id, system, Rule.model_validate(document))
+
+
+def history_of(database: Database, source: Source) -> History:
+    """Only a system has one: a rule that is asked by its id may be a draft on trial."""
+    if (system := source.system) is None:
+        return no_history
+
+    def last_before(day: date) -> LastDispatch | None:
+        with database.reading() as session:
+            return last_dispatch(session, system, day, source.rule_id)
+
+    return last_before
 
 
 def load_systems_in_force(service: Service) -> None:

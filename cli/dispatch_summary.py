@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 
 from cli.console import number, output, percent, print_table
-from domain.dispatch.answers import Dispatch, Outlook
+from domain.dispatch.answers import Dispatch, Outlook, PlanDecision
 from formats.pi.writing import Level
+
+_TO_WATCH = ("above_limit", "max_release", "reserve_opened", "reserve_refilled", "below_reserve")
 
 
 def _dispatch_heading(answer: Dispatch) -> str:
@@ -24,6 +26,8 @@ def _outlook_heading(answer: Outlook) -> str:
 def print_dispatch(answer: Dispatch) -> None:
     unit = answer.volume_unit
     output.print(_dispatch_heading(answer), style="bold")
+    for id, plan in answer.drought_plans.items():
+        output.print(_plan_line(id, plan))
     print_table(
         ["Demand", f"Amount ({unit})", "Supply", "Cut"],
         [
@@ -39,16 +43,56 @@ def print_dispatch(answer: Dispatch) -> None:
                 for id, each in conveyances.items()
             ],
         )
+    _print_reservoirs(answer)
     print_table(
-        ["Reservoir", f"Start ({unit})", "Inflow", "To river", "Spill", "End"],
+        ["Licence", "Since", f"Volume ({unit})", "Used before", "Used after", "Left"],
         [
-            [id, *map(number, (r.start_storage, r.inflow, r.river_release, r.spill, r.storage))]
-            for id, r in answer.reservoirs.items()
+            [
+                id,
+                str(use.year_start),
+                *map(number, (use.volume, use.used_before, use.used, use.left)),
+            ]
+            for id, link in answer.links.items()
+            if (use := link.licence)
         ],
     )
     for id, demand in answer.demands.items():
         if demand.cut or demand.balancing:
             output.print(f"{id}: {demand.reason.text}")
+    for id, reservoir in answer.reservoirs.items():
+        if reservoir.reason.code in _TO_WATCH:
+            output.print(f"{id}: {reservoir.reason.text}")
+
+
+def _plan_line(id: str, plan: PlanDecision) -> str:
+    return f"Drought plan {id}: {plan.reason.text}"
+
+
+def _print_reservoirs(answer: Dispatch) -> None:
+    """What each dam's operator sets, and then its balance."""
+    unit = answer.volume_unit
+    print_table(
+        ["Outlet", f"Release ({unit})", f"Mean flow ({answer.flow_unit})"],
+        [
+            [
+                f"{id} to {'the river' if o.kind == 'river' else o.to}",
+                number(o.volume),
+                number(o.flow),
+            ]
+            for id, reservoir in answer.reservoirs.items()
+            for o in reservoir.outlets
+        ],
+    )
+    rows = []
+    for id, r in answer.reservoirs.items():
+        # A service of an earlier release gives no outlets.
+        river = r.outlets[0].volume if r.outlets else r.river_release + r.spill
+        others = r.start_storage + r.inflow + r.received - r.losses - river - r.storage
+        others = sum(outlet.volume for outlet in r.outlets[1:]) if r.outlets else others
+        volumes = (r.start_storage, r.inflow, r.received, r.losses, river, others, r.storage)
+        rows.append([id, *map(number, (*volumes, r.spill - r.side_inflow))])
+    headings = ["Inflow", "Received", "Losses", "To river", "Other outlets", "End", "Spill"]
+    print_table(["Reservoir", f"Start ({unit})", *headings], rows)
 
 
 def print_outlook(answer: Outlook) -> None:
@@ -66,10 +110,33 @@ def print_outlook(answer: Outlook) -> None:
             for n, step in enumerate(answer.steps)
         ],
     )
+    for id, plan in answer.drought_plans.items():
+        output.print(f"Drought plan {id}: the chance that each stage is the month's deepest.")
+        print_table(
+            ["Month", *plan.monthly_chance],
+            [
+                [month, *(f"{chance[n]:.0%}" for chance in plan.monthly_chance.values())]
+                for n, month in enumerate(answer.months)
+            ],
+        )
+    for line in _chance_lines(answer):
+        output.print(line)
+
+
+def _chance_lines(answer: Outlook) -> Iterator[str]:
+    for id, plan in answer.drought_plans.items():
+        chances = (f"{stage} {chance:.0%}" for stage, chance in plan.any_stage_chance.items())
+        yield f"Drought plan {id}: the chance of reaching each stage is {', '.join(chances)}."
+    for id, licence in answer.licences.items():
+        chance = max(licence.used_up_chance)
+        yield f"{id}: the chance that its licence is used up reaches {chance:.0%}."
 
 
 def dispatch_lines(answer: Dispatch) -> Iterator[tuple[Level, str]]:
     yield Level.INFO, _dispatch_heading(answer)
+    for id, plan in answer.drought_plans.items():
+        changes = plan.stage != plan.before.stage
+        yield Level.WARNING if changes else Level.INFO, _plan_line(id, plan)
     for id, demand in answer.demands.items():
         yield Level.WARNING if demand.past_max_cut else Level.INFO, f"{id}: {demand.reason.text}"
     for parts in (answer.links, answer.transfers, answer.reservoirs):
@@ -79,3 +146,5 @@ def dispatch_lines(answer: Dispatch) -> Iterator[tuple[Level, str]]:
 
 def outlook_lines(answer: Outlook) -> Iterator[tuple[Level, str]]:
     yield Level.INFO, _outlook_heading(answer)
+    for line in _chance_lines(answer):
+        yield Level.INFO, line

@@ -37,7 +37,7 @@ from formats.pi.writing import Level, diagnostics_xml, pi_json
 Line = tuple[Level, str]
 
 # These notes come up on most days of real use: as warnings they would teach people to skip all.
-_ROUTINE = ("mid_step", "outside_record")
+_ROUTINE = ("mid_step", "outside_record", "stage_carried", "licence_carried")
 _LONGEST_TIMEOUT = 86_400
 
 

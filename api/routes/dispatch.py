@@ -17,6 +17,7 @@ from api.dispatching import (
     by_system,
     described,
     exchange,
+    history_of,
     series_notes,
 )
 from api.paging import Stored
@@ -99,7 +100,8 @@ def _logged(
     chosen: Chosen, caller: Caller, given: object, options: DispatchOptions, post: Post
 ) -> DispatchReply:
     """No answer leaves before its entry in the log is saved."""
-    request, answer = answer_dispatch(chosen.system, chosen.rule, given, options)
+    history = history_of(post.database, chosen.source)
+    request, answer = answer_dispatch(chosen.system, chosen.rule, given, options, history)
     answer.notes += series_notes(chosen.system)
     entry: Json = {"id": new_id(), "created_at": utc_now(), "created_by": caller.name}
     entry |= dict(chosen.source)

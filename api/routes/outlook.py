@@ -12,6 +12,7 @@ from api.dispatching import (
     by_system,
     described,
     exchange_content,
+    history_of,
     series_notes,
 )
 from api.posts import Post, ThePost
@@ -27,7 +28,7 @@ Options = Annotated[OutlookOptions, Query()]
 
 
 class OutlookReply(Outlook, Source):
-    """Storage percentiles, and the chances of a cut and of spill, by step."""
+    """Storage percentiles, and the chances of each stage, of a cut and of spill, by step."""
 
 
 _EXAMPLE = {"date": "2025-07-01", "storage": {"upper": 12.5}, "months": 12}
@@ -67,7 +68,7 @@ def _answer(
     system = service.catalogue.outline_with_records(scenario_id)
 
     def answer(given: object) -> OutlookReply:
-        outlook = answer_outlook(system, rule, given, options)
+        outlook = answer_outlook(system, rule, given, options, history_of(service.database, source))
         outlook.notes += series_notes(system)
         return OutlookReply(**dict(source), **dict(outlook))
 

@@ -3,12 +3,15 @@
 from collections.abc import Mapping
 from typing import Any, Literal
 
+import numpy as np
 from pydantic import BaseModel, Field
 
 from domain.dispatch.inputs import size_in_unit, unknown_ids
 from domain.dispatch.requests import Changes, Measure
 from domain.errors import Fault, InputError, listing, raise_if_any
 from domain.inputs.documents import LARGEST, Document
+from domain.inputs.timeline import ONE_DAY
+from domain.inputs.units import unit_of
 
 ReleaseKind = Literal["links", "transfers", "river_release", "spill"]
 
@@ -90,7 +93,9 @@ def compare(answer: Mapping[str, Any], request: ActualRequest) -> list[Release]:
 def _volume(given: float | Measure, answer: Mapping[str, Any]) -> float:
     if isinstance(given, Measure):
         size, is_rate = size_in_unit(given.unit, answer["volume_unit"])
-        given = given.value * size * (answer["days"] if is_rate else 1)
+        days = np.datetime64(answer["date"]) + np.arange(answer["days"]) * ONE_DAY
+        at_rate = float(unit_of(given.unit).month_factor(days).sum())
+        given = given.value * size * (at_rate if is_rate else 1)
     if not 0 <= given <= LARGEST:
         raise InputError.at((), "No release can be of this size. Check the value and its unit.")
     return given

@@ -5,9 +5,11 @@ from typing import Literal
 
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
 
+from domain.dispatch.requests import StageInForce
 from domain.inputs.timeline import Step
 
 HedgingZone = Literal["unhedged", "above_upper", "between", "below_lower"]
+Provenance = Literal["request", "last_dispatch", "assumed"]
 
 
 class Reason(BaseModel):
@@ -36,18 +38,19 @@ class Covering(BaseModel):
 
 class HedgingReading(BaseModel):
     zone: HedgingZone
-    fullness: float = Field(description="Of the demand's reach, at the start.")
+    fullness: float = Field(description="Of the reservoirs that can supply it, at the start.")
     lower: float | None
     upper: float | None
 
 
 class MemberTarget(BaseModel):
-    storage: float = Field(description="Of the member's chain, dead storage included.")
-    fraction: float | None = Field(description="Of the chain's room; null if it has none.")
+    storage: float = Field(description="With those that it stands for, dead storage included.")
+    fraction: float | None = Field(description="Of their active capacity; null with none.")
+    release: float = Field(0.0, description="What the curve drew from them for this demand.")
 
 
 class CurveReading(BaseModel):
-    position: float = Field(description="Knots count from 0: 1.5 is halfway from 1 to 2.")
+    position: float = Field(description="0 is the curve's first point, and 1 its second.")
     knots: int
     targets: dict[str, MemberTarget]
 
@@ -61,8 +64,65 @@ class DemandDecision(BaseModel):
     cut: float
     past_max_cut: bool
     hedging: HedgingReading
-    balancing: CurveReading | None = Field(description="Null unless members shared it out.")
+    balancing: CurveReading | None = Field(description="Null unless a curve shared it out.")
     reason: Reason
+    declared_cut: float = Field(0.0, description="By the drought stages in force.")
+    returned: float = Field(0.0, description="Its return flow.")
+    shared_with: list[str] = Field([], description="The demands that share its shortage pro rata.")
+
+
+class StageBefore(BaseModel):
+    """The stage that the period starts from."""
+
+    stage: str
+    since: datetime.date | None
+    source: Provenance
+
+
+class Threshold(BaseModel):
+    """A storage of all of a plan's reservoirs together."""
+
+    fraction: float = Field(description="Of their whole active capacity.")
+    storage: float = Field(description="Dead storage included.")
+    level: float | None = Field(description="Null but for a single reservoir with a table.")
+
+
+class Thresholds(BaseModel):
+    """Where the stage changes on one day."""
+
+    date: datetime.date
+    next_starts_below: Threshold | None = Field(description="Null if no deeper stage can start.")
+    ends_at: Threshold | None = Field(description="At or above it. Null in no stage.")
+    hold_days_left: int = Field(description="Until then the stage cannot ease.")
+
+
+class PlanDecision(Thresholds):
+    stage: str = Field(description="A stage's id, or `normal`.")
+    number: int = Field(description="0 for `normal`, 1 for the mildest stage.")
+    since: datetime.date | None = Field(description="Its first day; null if that is not known.")
+    before: StageBefore
+    start: Threshold = Field(description="The storage that was compared with the lines.")
+    level_unit: str | None
+    cuts: dict[str, float] = Field(description="By demand: what this stage declares.")
+    next_stage: str | None
+    next_period: Thresholds | None = Field(description="The same on the day after `end`.")
+    reason: Reason
+
+
+class LicenceTerms(BaseModel):
+    volume: float = Field(description="The most that may be sent in a licence year.")
+    year_start: datetime.date
+
+
+class LicenceBefore(LicenceTerms):
+    used_before: float = Field(description="In this licence year, before `date`.")
+    source: Provenance
+    unknown_days: int = Field(0, description="Days of that time whose use was taken as 0.")
+
+
+class LicenceUse(LicenceBefore):
+    used: float = Field(description="With this period's release.")
+    left: float
 
 
 class Conveyance(BaseModel):
@@ -77,6 +137,8 @@ class LinkDecision(Conveyance):
     reservoir: str
     demand: str
     surplus: float = Field(description="The part of the volume that lay above the limit.")
+    passing: float = Field(0.0, description="Other water that counts toward this minimum flow.")
+    licence: LicenceUse | None = None
 
 
 class TransferDecision(Conveyance):
@@ -86,10 +148,21 @@ class TransferDecision(Conveyance):
     to: str
 
 
+class Outlet(BaseModel):
+    """One way out of a reservoir. Minimum flows are part of the river's."""
+
+    kind: Literal["river", "link", "transfer"]
+    id: str = Field(description="Of the link or transfer; for the river, of the reservoir.")
+    to: str | None = Field(description="Null where the river leaves the system.")
+    volume: float
+    flow: float
+    capacity: float | None
+
+
 class ReservoirOutcome(BaseModel):
     start_storage: float
     inflow: float
-    received: float = Field(description="From other reservoirs, by river or transfer.")
+    received: float = Field(description="By river, by transfer or as return flow.")
     losses: float = Field(description="Seepage and evaporation, less what it was too dry to lose.")
     river_release: float = Field(description="To `downstream`, apart from minimum releases.")
     river_flow: float
@@ -100,6 +173,16 @@ class ReservoirOutcome(BaseModel):
     level_unit: str | None
     limit: float
     reason: Reason
+    total_river_release: float | None = Field(
+        None, description="Minimum flows, water drawn from below, overflow and spill together."
+    )
+    total_river_flow: float | None = None
+    outlets: list[Outlet] = Field([], description="The river first. They sum to all that leaves.")
+    side_inflow: float = Field(0.0, description="The part of `spill` that overflowed no dam.")
+    reserve: float | None = None
+    refill: float = Field(0.0, description="What it received to restore its reserve.")
+    max_release: float | None = None
+    energy: float | None = Field(None, description="In MWh; null with no turbine.")
 
 
 class Dispatch(Covering):
@@ -115,6 +198,11 @@ class Dispatch(Covering):
     links: dict[str, LinkDecision]
     transfers: dict[str, TransferDecision]
     reservoirs: dict[str, ReservoirOutcome]
+    stages: dict[str, StageInForce] = Field({}, description="By plan, for the next request.")
+    licence_used: dict[str, float] = Field(
+        {}, description="By link, for the next request: 0 if that is in a new licence year."
+    )
+    drought_plans: dict[str, PlanDecision] = {}
 
 
 class ReservoirTerms(BaseModel):
@@ -124,6 +212,14 @@ class ReservoirTerms(BaseModel):
     level_unit: str | None = Field(description="Null if it has no `levels` table.")
     needs_inflow: bool
     inflow: float = Field(description="The record's, as a guide.")
+    needs_storage: bool = Field(True, description="False for a junction.")
+    reserve: float | None = None
+    max_release: float | None = None
+
+
+class PlanTerms(BaseModel):
+    stages: list[str] = Field(description="`normal`, and then from the mildest on.")
+    hold_days: int
 
 
 class DispatchTerms(Covering):
@@ -135,6 +231,8 @@ class DispatchTerms(Covering):
     demand: dict[str, float]
     link_capacity: dict[str, float | None]
     transfer_capacity: dict[str, float | None]
+    drought_plans: dict[str, PlanTerms] = {}
+    licences: dict[str, LicenceTerms] = Field({}, description="By link.")
 
 
 class OutlookStep(BaseModel):
@@ -154,6 +252,10 @@ class StorageOutlook(BaseModel):
 
 class ReservoirOutlook(StorageOutlook):
     overflow_chance: list[float] = Field(description="Of spill, or of surplus to `downstream`.")
+    mean_river_release: list[float] = Field([], description="Minimum flows and spill included.")
+    below_reserve_chance: list[float] | None = Field(None, description="Null with no reserve.")
+    max_release_chance: list[float] | None = Field(None, description="Of reaching that limit.")
+    mean_energy: list[float] | None = Field(None, description="In MWh; null with no turbine.")
 
 
 class CutOutlook(BaseModel):
@@ -174,6 +276,21 @@ class TotalOutlook(StorageOutlook, CutOutlook):
     any_spill_chance: float
 
 
+class PlanOutlook(BaseModel):
+    """Chances by stage: `normal`, and then from the mildest on."""
+
+    before: StageBefore
+    stage_chance: dict[str, list[float]] = Field(description="Of being in force, in each step.")
+    monthly_chance: dict[str, list[float]] = Field(
+        description="Of being the deepest in force, in each of `months`."
+    )
+    any_stage_chance: dict[str, float] = Field(description="Of it or a deeper one, in any step.")
+
+
+class LicenceOutlook(LicenceBefore):
+    used_up_chance: list[float] = Field(description="At each step's end.")
+
+
 class Outlook(Covering):
     """Each list has a value for each step. A chance is the share of the members, from 0 to 1."""
 
@@ -184,3 +301,6 @@ class Outlook(Covering):
     total: TotalOutlook
     reservoirs: dict[str, ReservoirOutlook]
     demands: dict[str, DemandOutlook]
+    months: list[str] = Field([], description="The calendar months that it touches: 2025-06.")
+    drought_plans: dict[str, PlanOutlook] = {}
+    licences: dict[str, LicenceOutlook] = Field({}, description="By link.")

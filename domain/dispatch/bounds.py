@@ -1,4 +1,4 @@
-"""Which limit each link and transfer met in a step, read from the step's flows."""
+"""The limits that the engine met in a step, and what lay behind a source that ran dry."""
 
 from dataclasses import dataclass
 from functools import cache, partial
@@ -7,6 +7,7 @@ import numpy as np
 
 from domain.arrays import Flags
 from domain.engine import Trace
+from domain.engine.trace import Limit
 from domain.model.system import System
 from domain.results.figures import TOLERANCE
 
@@ -18,52 +19,52 @@ class Bounds:
     transfer_full: Flags
     # The links that were asked for more than they found, and the full transfers in their way.
     ran_dry: dict[int, list[int]]
-    dry_transfers: set[int]  # those that such a link tried, and whose origin had no more
+    dry_transfers: set[int]  # those that were asked for more than their origin had
 
 
 def bounds_met(system: System, trace: Trace) -> Bounds:
     """For a run of one step."""
-    links = system.network.links
+    links, limit = system.network.links, trace.link_limit[0]
     noise = TOLERANCE * system.amount[0, [link.demand for link in links]]
-    link_full = trace.sent[0] >= system.link_capacity[0] * (1 - TOLERANCE)
-    transfer_full = trace.transferred[0] >= system.transfer_capacity[0] * (1 - TOLERANCE)
     drawn = trace.sent[0] - trace.shared[0] - trace.topped_up[0] > noise
-    tried_from = cache(partial(_transfers_tried, system, transfer_full))
-    ran_dry: dict[int, list[int]] = {}
-    dry_transfers: set[int] = set()
-    for demand, order in enumerate(links_in_turn(system)):
-        surplus = sum(trace.topped_up[0, n] * (1 - links[n].loss) for n in order)
-        lacking = trace.target[0, demand] - (trace.supply[0, demand] - surplus)
-        # A source is drawn on only when those before it could give no more.
-        passed_over = bool(lacking > TOLERANCE * system.amount[0, demand])
-        for n in reversed(order):
-            if passed_over and not link_full[n]:
-                tried = tried_from(links[n].reservoir)
-                ran_dry[n] = [k for k in tried if transfer_full[k]]
-                dry_transfers.update(k for k in tried if not transfer_full[k])
-            passed_over |= bool(drawn[n])
-    return Bounds(link_full, np.asarray(drawn), transfer_full, ran_dry, dry_transfers)
+    transfer_full = trace.transfer_limit[0] == Limit.CAPACITY
+    in_the_way = cache(partial(full_transfers, system, transfer_full))
+    dry = np.flatnonzero(limit == Limit.RAN_DRY).tolist()
+    # The engine serves equals one by one and then divides their water, so only the last ones ask
+    # in vain. A source that ran dry for one of them did so for all that are short.
+    for equals in system.network.pro_rata:
+        dry_sources = {links[n].reservoir for n in dry if links[n].demand in equals}
+        for d in (d for d in equals if is_short(system, trace, d)):
+            free = (n for n in system.network.links_of(d) if limit[n] == Limit.NONE)
+            dry += [n for n in free if links[n].reservoir in dry_sources]
+    return Bounds(
+        link_full=limit == Limit.CAPACITY,
+        drawn=np.asarray(drawn),
+        transfer_full=transfer_full,
+        ran_dry={n: in_the_way(links[n].reservoir) for n in dry},
+        dry_transfers=set(np.flatnonzero(trace.transfer_limit[0] == Limit.RAN_DRY).tolist()),
+    )
+
+
+def is_short(system: System, trace: Trace, demand: int) -> bool:
+    lacking = trace.target[0, demand] - trace.supply[0, demand]
+    return bool(lacking > TOLERANCE * system.amount[0, demand])
 
 
 def links_in_turn(system: System) -> list[list[int]]:
-    """Each demand's links in the order in which it draws on them: members first."""
-    network = system.network
-    orders: list[list[int]] = [[] for _ in network.members]
-    for are_members in (True, False):
-        for n, link in enumerate(network.links):
-            if (link.reservoir in network.members[link.demand]) == are_members:
-                orders[link.demand].append(n)
-    return orders
+    """Each demand's links in the order in which it draws on them."""
+    return [system.network.links_of(d) for d in range(len(system.scenario.demands))]
 
 
-def _transfers_tried(system: System, full: Flags, source: int) -> list[int]:
+def full_transfers(system: System, full: Flags, source: int) -> list[int]:
+    """The first full transfer on each way to a reservoir."""
     network = system.network
     reached: set[int] = set()
-    tried, origins = [], [source]
+    found, origins = [], [source]
     while origins:
         chain = set(network.chains[origins.pop()]) - reached
         reached |= chain
         into = [k for k, canal in enumerate(network.transfers) if canal.to in chain]
-        tried += into
+        found += [k for k in into if full[k]]
         origins += [network.transfers[k].origin for k in into if not full[k]]
-    return sorted(tried)
+    return sorted(found)

@@ -1,11 +1,14 @@
 """What a dispatch system would have to change when one scenario takes the place of another."""
 
 import math
+from collections.abc import Iterator
 
+from domain.dispatch.licences import licensed_links
 from domain.errors import listing
 from domain.inputs.scenario import Scenario
 from domain.inputs.units import unit_of
 from domain.model.ids import link_ids, transfer_ids
+from domain.model.network import build_network
 
 
 def breaking_changes(old: Scenario, new: Scenario) -> list[str]:
@@ -22,17 +25,67 @@ def breaking_changes(old: Scenario, new: Scenario) -> list[str]:
         ("demands", old.demand_ids, new.demand_ids),
         ("links", link_ids(old), link_ids(new)),
         ("transfers", transfer_ids(old), transfer_ids(new)),
+        ("drought plans", [p.id for p in old.drought_plans], [p.id for p in new.drought_plans]),
     ):
         if different := sorted(set(before) ^ set(after)):
             changes.append(f"{kind} come or go ({listing(different)})")
     earlier = {reservoir.id: reservoir for reservoir in old.reservoirs}
     for now in (reservoir for reservoir in new.reservoirs if reservoir.id in earlier):
         was = earlier[now.id]
+        if was.is_junction and not now.is_junction:
+            changes.append(f"{now.id} needs a storage")
         if now.inflow and not was.inflow:
             changes.append(f"{now.id} needs an inflow")
         if was.levels and not (now.levels and _are_alike(was.levels.unit, now.levels.unit)):
             changes.append(f"{now.id} takes no levels in {was.levels.unit}")
-    return changes
+    return [
+        *changes,
+        *_other_stages(old, new),
+        *_other_licences(old, new),
+        *_other_members(old, new),
+    ]
+
+
+def _other_stages(old: Scenario, new: Scenario) -> Iterator[str]:
+    """PI files give a stage by its number, so the order counts too."""
+    earlier = {plan.id: plan for plan in old.drought_plans}
+    for now in (plan for plan in new.drought_plans if plan.id in earlier):
+        was = earlier[now.id]
+        if now.stage_ids != was.stage_ids:
+            stages = f"({listing(now.stage_ids)}), not ({listing(was.stage_ids)})"
+            yield f"the stages of {now.id} are {stages}"
+        if now.hold_days and not was.hold_days:
+            yield f"a stage of {now.id} needs its first day"
+
+
+def _other_licences(old: Scenario, new: Scenario) -> Iterator[str]:
+    def months(scenario: Scenario) -> dict[str, int]:
+        ids = link_ids(scenario)
+        return {ids[n]: licence.month for n, licence in licensed_links(scenario).items()}
+
+    was, now = months(old), months(new)
+    kept = set(link_ids(old)) & set(link_ids(new))
+    if different := sorted(id for id in kept if was.get(id) != now.get(id)):
+        yield f"licences come, go or begin in another month ({listing(different)})"
+
+
+def _other_members(old: Scenario, new: Scenario) -> Iterator[str]:
+    """An answer gives a demand's targets by the reservoirs that share it."""
+
+    def members(scenario: Scenario) -> dict[str, tuple[set[str], set[str]]]:
+        ids, each = scenario.reservoir_ids, build_network(scenario).members
+        return {
+            demand.id: (
+                {s.reservoir for s in demand.sources},
+                {ids[r] for r in own if len(own) > 1},
+            )
+            for demand, own in zip(scenario.demands, each, strict=True)
+        }
+
+    was = members(old)
+    for id, (sources, now) in members(new).items():
+        if id in was and was[id][0] == sources and (different := sorted(was[id][1] ^ now)):
+            yield f"other reservoirs share the supply of {id} ({listing(different)})"
 
 
 def _are_alike(unit: str, other: str) -> bool:

@@ -12,6 +12,7 @@ from domain.dispatch.requests import MOST_MONTHS, EnsembleMember, Forecast, Outl
 from domain.errors import Fault, InputError
 from domain.inputs.scenario import Scenario
 from domain.inputs.timeline import ONE_DAY, Timeline, as_day, days_in_month, period_edges
+from domain.inputs.units import unit_of
 from domain.model.profiles import Dated
 from domain.model.system import System
 
@@ -122,7 +123,8 @@ def _by_step(given: Forecast | list[float], timeline: Timeline, scenario: Scenar
             f"The forecast runs from {edges[0]} to {edges[-1] - ONE_DAY} and does not cover "
             f"{days[0]} to {days[-1]}. Extend it, or ask for fewer steps.",
         )
-    return within_range(np.add.reduceat(forecast.on(days), timeline.first_rows()))
+    daily = forecast.on(days) * unit_of(given.unit).month_factor(days)
+    return within_range(np.add.reduceat(daily, timeline.first_rows()))
 
 
 def check_size(system: System, members: int, remedy: str) -> None:

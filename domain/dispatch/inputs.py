@@ -6,7 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from domain.arrays import Floats
-from domain.dispatch.requests import DispatchRequest, Measure, OutlookRequest, Storages
+from domain.dispatch.requests import (
+    DispatchRequest,
+    Given,
+    Measure,
+    OutlookRequest,
+    Storages,
+    changes_in,
+)
 from domain.errors import Fault, FieldPath, InputError, suggestion
 from domain.inputs.documents import LARGEST
 from domain.inputs.scenario import Reservoir, Scenario
@@ -14,8 +21,6 @@ from domain.inputs.timeline import Timeline
 from domain.inputs.units import find_unit, unit_of
 from domain.model.ids import link_ids, transfer_ids
 from domain.model.system import System
-
-Given = float | Measure | list[float]
 
 # A storage worked out by the caller from a percentage or another unit may round up.
 _ROUNDING = 1e-12
@@ -44,6 +49,8 @@ def _storage_of(reservoir: Reservoir, request: Storages, unit: str) -> float:
         storage = _storage_at(reservoir, request.level[reservoir.id])
     elif reservoir.id in request.storage:
         storage = request.storage[reservoir.id]
+    elif reservoir.is_junction:
+        storage = 0.0
     else:
         instead = ", or its level" if reservoir.levels else ""
         raise InputError.at(path, f"This reservoir has no storage. Give it{instead}.")
@@ -107,7 +114,7 @@ def with_changes(
     scenario = system.scenario
 
     def changed(field: str, kind: str, ids: list[str], usual: Floats) -> Floats:
-        given = getattr(request, field)
+        given = changes_in(request)[field]
         faults.extend(unknown_ids((field,), given, ids, kind))
         table = overwritten(system, usual, (field,), given, ids, faults)
         faults.extend(
@@ -163,11 +170,33 @@ def volumes_of(given: Given, timeline: Timeline, scenario: Scenario) -> Floats:
             "One volume cannot stand for several steps. Give a list with a volume for each, "
             'or a rate, such as {"value": 12, "unit": "m3/s"}.',
         )
-    return within_range(np.full(steps, value) * (timeline.days if is_rate else 1.0))
+    days = days_at_rate(measure.unit, timeline) if measure and is_rate else 1.0
+    return within_range(np.full(steps, value) * days)
+
+
+def days_at_rate(spelling: str, timeline: Timeline) -> Floats:
+    """What turns a rate's `size_in` into each step's volume. Months differ in their length."""
+    factors = unit_of(spelling).month_factor(timeline.every_day())
+    return np.add.reduceat(factors, timeline.first_rows())
+
+
+def volume_of(given: float | Measure, scenario: Scenario) -> float:
+    """One that belongs to no period, such as a storage."""
+    size, is_rate = size_in(given.unit, scenario) if isinstance(given, Measure) else (1.0, False)
+    if is_rate:
+        message = f"This is a volume, not a flow. Use a unit such as {scenario.volume_unit}."
+        raise InputError.at(("unit",), message)
+    volume = (given.value if isinstance(given, Measure) else given) * size
+    if volume < 0:
+        raise InputError.at((), "This cannot be negative. Give 0 or more.")
+    return float(within_range(np.array(volume)))
 
 
 def size_in(spelling: str, scenario: Scenario) -> tuple[float, bool]:
-    """A unit in the scenario's volume unit (a day, for a rate), and whether it is a rate."""
+    """A unit in the scenario's volume unit (a day, for a rate), and whether it is a rate.
+
+    A volume a month is taken over a month of the mean length: see `days_at_rate`.
+    """
     return size_in_unit(spelling, scenario.volume_unit)
 
 

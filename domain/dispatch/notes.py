@@ -7,6 +7,7 @@ import numpy as np
 from domain.arrays import Json
 from domain.dispatch.answers import Note
 from domain.dispatch.periods import Horizon
+from domain.dispatch.requests import changes_in
 from domain.errors import listing
 from domain.model.ids import link_ids, transfer_ids
 from domain.model.profiles import Dated
@@ -58,24 +59,28 @@ def _period_notes(system: System, horizon: Horizon) -> Iterator[Note]:
 
 def _fallen_back(system: System, request: object) -> Iterator[str]:
     scenario, profiles, timeline = system.scenario, system.profiles, system.timeline
-    days = timeline.every_day()
+    days, changes = timeline.every_day(), changes_in(request)
     for field, ids, each, read_on in (
         ("flood_limit", scenario.reservoir_ids, profiles.flood_limit, timeline.last_days),
         ("evaporation", scenario.reservoir_ids, profiles.depth, days),
         ("demand", scenario.demand_ids, profiles.amount, days),
         ("link_capacity", link_ids(scenario), profiles.link_capacity, days),
         ("transfer_capacity", transfer_ids(scenario), profiles.transfer_capacity, days),
+        ("reserve", scenario.reservoir_ids, profiles.reserve, timeline.last_days),
+        ("max_release", scenario.reservoir_ids, profiles.max_release, days),
+        ("turbine", scenario.reservoir_ids, profiles.turbine_capacity, days),
     ):
-        for id, profile in zip(ids, each, strict=True):
+        for id, profile in zip(ids, each, strict=False):
             is_used = isinstance(profile, Dated) and not profile.covers(read_on).all()
-            if is_used and id not in getattr(request, field, ()):
+            if is_used and id not in changes.get(field, ()):
                 yield f"{field}:{id}"
 
 
 def storage_notes(system: System) -> Iterator[Note]:
     ids, storage = np.array(system.scenario.reservoir_ids), system.initial_storage
     if len(above := ids[storage > system.limit[0]]):
-        text = f"Above the flood limit at the start: {listing(above)}. The step draws it down."
+        text = f"Above the flood limit at the start: {listing(above)}. The step draws it down"
+        text += ", as far as release limits allow." if system.max_release.size else "."
         yield Note(code="above_flood_limit", text=text)
     if len(below := ids[storage < system.dead_storage]):
         text = f"Below dead storage at the start: {listing(below)}. Inflow refills that first."

@@ -7,33 +7,45 @@ import numpy as np
 from domain.arrays import Flags, Floats, Json
 from domain.dispatch.answers import (
     DemandOutlook,
+    LicenceOutlook,
     Outlook,
     OutlookStep,
     ReservoirOutlook,
     TotalOutlook,
 )
+from domain.dispatch.carryover import Before, state_before
+from domain.dispatch.dam_limits import with_dam_limits
 from domain.dispatch.ensembles import outlook_horizon, posted_members, recorded_years
+from domain.dispatch.history import History, no_history
 from domain.dispatch.inputs import start_storages, with_changes
 from domain.dispatch.notes import covering, inflow_notes, storage_notes
 from domain.dispatch.requests import OutlookRequest
+from domain.dispatch.stage_chances import months_of, plan_outlooks
 from domain.engine import Engine, Trace
+from domain.engine.trace import Limit
 from domain.errors import Fault, InputError, raise_if_any
+from domain.model.ids import link_ids
 from domain.model.system import System
 from domain.results.figures import TOLERANCE, cuts
+from domain.results.rivers import energy, reservoir_spill, river_release
 from domain.rules.policy import policy_of
 from domain.rules.rule import Rule
 
 
-def outlook(system: System, rule: Rule, request: OutlookRequest) -> Outlook:
+def outlook(
+    system: System, rule: Rule, request: OutlookRequest, history: History = no_history
+) -> Outlook:
     """The outlook under a rule that fits the system, or an `InputError` with every fault."""
     faults: list[Fault] = []
     storages = start_storages(system.scenario, request, faults)
+    before = state_before(system, request, history, faults)
     if request.ensemble and (request.first_year or request.last_year):
         message = "An ensemble replaces the record. Remove it, or 'first_year' and 'last_year'."
         faults.append(Fault(("ensemble",), message))
     try:
         horizon = outlook_horizon(system.scenario, request)
         ahead = with_changes(system.over(horizon.timeline), request, faults)
+        ahead = with_dam_limits(ahead, request, faults)
         if request.ensemble:
             ensemble = posted_members(ahead, request.ensemble, faults)
         else:
@@ -42,9 +54,10 @@ def outlook(system: System, rule: Rule, request: OutlookRequest) -> Outlook:
         raise InputError(faults + error.faults) from None
     raise_if_any(faults)
 
-    ahead = replace(ahead, initial_storage=storages)
+    carryover = before.carryover(ahead, request.date)
+    ahead = replace(ahead, initial_storage=storages, carryover=carryover)
     members, steps, reservoirs = ensemble.inflow.shape
-    # The members run end to end, and the engine starts each from today's storages.
+    # The members run end to end, and the engine starts each from today's state.
     in_a_row = ahead.select(np.tile(np.arange(steps), members))
     in_a_row = replace(in_a_row, inflow=ensemble.inflow.reshape(-1, reservoirs))
     trace = Engine(in_a_row).trace(policy_of(rule, in_a_row))
@@ -55,9 +68,10 @@ def outlook(system: System, rule: Rule, request: OutlookRequest) -> Outlook:
         members=ensemble.names,
         percentiles=percentiles,
         steps=_steps(ahead),
-        **_spread(ahead, in_a_row, trace, percentiles),
+        **_spread(ahead, in_a_row, trace, percentiles, before),
+        months=list(months_of(ahead.timeline)),
     )
-    answer.notes += [*storage_notes(ahead), *inflow_notes(in_a_row)]
+    answer.notes += [*before.notes, *storage_notes(ahead), *inflow_notes(in_a_row)]
     return answer
 
 
@@ -70,7 +84,9 @@ def _steps(system: System) -> list[OutlookStep]:
     ]
 
 
-def _spread(ahead: System, in_a_row: System, trace: Trace, percentiles: list[float]) -> Json:
+def _spread(
+    ahead: System, in_a_row: System, trace: Trace, percentiles: list[float], before: Before
+) -> Json:
     scenario, steps = ahead.scenario, len(ahead.timeline)
 
     def by_member(table: Floats) -> Floats:
@@ -93,7 +109,25 @@ def _spread(ahead: System, in_a_row: System, trace: Trace, percentiles: list[flo
     is_cut, is_past = cut > 0, cut > ahead.max_cut + TOLERANCE
     capacity = np.array([reservoir.capacity for reservoir in scenario.reservoirs])
     overflows = by_member(trace.overflow) > TOLERANCE * capacity
-    spills = overflows & np.array([below is None for below in ahead.network.downstream])
+    # Side inflow that no dam could have caught is no spill.
+    noise = TOLERANCE * np.where(capacity > 0, capacity, capacity.max())
+    spills = by_member(reservoir_spill(in_a_row, trace)) > noise
+    released, generated = by_member(river_release(in_a_row, trace)), energy(in_a_row, trace)
+    links, used_up = link_ids(scenario), by_member(trace.link_limit) == Limit.LICENCE
+
+    def river(r: int) -> Json:
+        reservoir = scenario.reservoirs[r]
+        found = {"mean_river_release": released[:, :, r].mean(axis=0).tolist()}
+        if reservoir.reserve:
+            is_low = storage[:, :, r] < ahead.reserve[:, r] - noise[r]
+            found["below_reserve_chance"] = _chance(is_low)
+        if reservoir.max_release:
+            met = by_member(trace.reservoir_limit)[:, :, r]
+            found["max_release_chance"] = _chance(met == Limit.MAX_RELEASE)
+        if r in generated:
+            found["mean_energy"] = generated[r].reshape(-1, steps).mean(axis=0).tolist()
+        return found
+
     return {
         "total": TotalOutlook(
             **storages(storage, slice(None)),
@@ -102,7 +136,9 @@ def _spread(ahead: System, in_a_row: System, trace: Trace, percentiles: list[flo
         ),
         "reservoirs": {
             id: ReservoirOutlook(
-                **storages(storage, slice(r, r + 1)), overflow_chance=_chance(overflows[:, :, r])
+                **storages(storage, slice(r, r + 1)),
+                overflow_chance=_chance(overflows[:, :, r]),
+                **river(r),
             )
             for r, id in enumerate(scenario.reservoir_ids)
         },
@@ -113,6 +149,11 @@ def _spread(ahead: System, in_a_row: System, trace: Trace, percentiles: list[flo
                 mean_supply=supply[:, :, d].mean(axis=0).tolist(),
             )
             for d, id in enumerate(scenario.demand_ids)
+        },
+        "drought_plans": plan_outlooks(ahead, by_member(trace.stage), before.stages),
+        "licences": {
+            links[n]: LicenceOutlook(**dict(licence), used_up_chance=_chance(used_up[:, :, n]))
+            for n, licence in before.licences.items()
         },
     }
 

@@ -35,14 +35,17 @@ def curve_reading(
         return None
     reservoirs = system.scenario.reservoirs
     members = system.network.members[demand]
-    targets = {}
+    targets, columns = {}, system.network.member_columns
     rooms = system.by_chain(system.active_capacity[0], members)
     dead = system.by_chain(system.dead_storage, members)
     for place, member in enumerate(members):
-        active, room = max(float(trace.member_target[0, links[place]]), 0.0), float(rooms[place])
+        column = columns[demand, member]
+        active, room = max(float(trace.member_aim[0, column]), 0.0), float(rooms[place])
         fraction = min(active / room, 1.0) if room > 0 else None
         targets[reservoirs[member].id] = MemberTarget(
-            storage=float(dead[place]) + active, fraction=fraction
+            storage=float(dead[place]) + active,
+            fraction=fraction,
+            release=trace.member_share[0, column],
         )
     curves = next(entry.curves for entry in rule.balancing if set(entry.members) == set(targets))
     knots = len(curves[season_of(system)])

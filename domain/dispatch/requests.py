@@ -1,8 +1,15 @@
 """What a dispatch system asks. Checks that need the scenario come later, all at once."""
 
+from collections.abc import Mapping
 from typing import Annotated, Literal
 
-from pydantic import Field, TypeAdapter, ValidatorFunctionWrapHandler, WrapValidator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    TypeAdapter,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+)
 
 from domain.inputs import limits
 from domain.inputs.documents import Day, Document, Id, Number, Text
@@ -54,6 +61,34 @@ Changes = Annotated[dict[Text, Volume], Field(max_length=limits.MOST_DEMANDS)]
 StepChanges = Annotated[dict[Text, Volumes], Field(max_length=limits.MOST_DEMANDS)]
 
 
+class StageInForce(Document):
+    stage: Id = Field(description="A stage's id, or `normal`.")
+    since: Day | None = Field(None, description="Its first day. Needed where the plan has a hold.")
+
+
+def _as_stage(value: object) -> object:
+    return {"stage": value} if isinstance(value, str | int) else value
+
+
+GivenStage = Annotated[
+    StageInForce, BeforeValidator(_as_stage, json_schema_input_type=StageInForce | str)
+]
+Stages = Annotated[
+    dict[Id, GivenStage],
+    Field(
+        max_length=limits.MOST_DROUGHT_PLANS,
+        description="By drought plan, before `date`. Default: from the system's last dispatch.",
+    ),
+]
+LicencesUsed = Annotated[
+    Changes,
+    Field(description="By reservoir:demand, before `date`. Default: from the last dispatch."),
+]
+
+
+Given = float | Measure | list[float]
+
+
 class PeriodRequest(Document):
     date: Day = Field(description="The first day.")
     end: Day | None = Field(
@@ -77,6 +112,11 @@ class DispatchRequest(Storages, PeriodRequest):
     link_capacity: Changes = Field({}, description="By reservoir:demand; 0 is out of service.")
     transfer_capacity: Changes = Field({}, description="By from:to; 0 is out of service.")
     flow_unit: Text = Field("m3/s", description="Of the mean flows in the answer.")
+    stages: Stages = {}
+    licence_used: LicencesUsed = {}
+    flood_limit: Changes = Field({}, description="By reservoir: a storage.")
+    reserve: Changes = Field({}, description="By reservoir: a storage.")
+    max_release: Changes = Field({}, description="By reservoir: the most to the river.")
 
 
 class EnsembleMember(Document):
@@ -107,3 +147,22 @@ class OutlookRequest(Storages):
     demand: StepChanges = Field({}, description="In place of the scenario's amounts.")
     link_capacity: StepChanges = Field({}, description="By reservoir:demand.")
     transfer_capacity: StepChanges = Field({}, description="By from:to.")
+    stages: Stages = {}
+    licence_used: LicencesUsed = {}
+    flood_limit: StepChanges = Field({}, description="By reservoir: one storage, or a list.")
+    reserve: StepChanges = Field({}, description="By reservoir: one storage, or a list.")
+    max_release: StepChanges = Field({}, description="By reservoir: the most to the river.")
+
+
+def changes_in(request: object) -> dict[str, Mapping[str, Given]]:
+    """What a request gives in place of the scenario's series, by field and id."""
+    if not isinstance(request, DispatchRequest | OutlookRequest):
+        return {}
+    return {
+        "demand": request.demand,
+        "link_capacity": request.link_capacity,
+        "transfer_capacity": request.transfer_capacity,
+        "flood_limit": request.flood_limit,
+        "reserve": request.reserve,
+        "max_release": request.max_release,
+    }

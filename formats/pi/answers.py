@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from domain.dispatch.answers import Dispatch, Outlook, ReservoirOutlook, TotalOutlook
+from domain.dispatch.answers import Dispatch, Outlook, PlanDecision, ReservoirOutlook, TotalOutlook
 from domain.inputs.timeline import ONE_DAY
 from formats.pi.series import Kind, PiFile, PiSeries
 
@@ -48,12 +48,40 @@ def _dispatch_rows(answer: Dispatch) -> Iterator[_Row]:
     for id, demand in answer.demands.items():
         yield from both(id, "supply", demand.flow, demand.supply)
         yield id, "cut", "mean", "-", [demand.cut]
+        if answer.drought_plans:
+            yield id, "declared_cut", "mean", "-", [demand.declared_cut]
     for id, reservoir in answer.reservoirs.items():
         yield from both(id, "river", reservoir.river_flow, reservoir.river_release)
         yield from both(id, "spill", reservoir.spill_flow, reservoir.spill)
         yield id, "storage", "instantaneous", answer.volume_unit, [reservoir.storage]
         if reservoir.level_unit:
             yield id, "level", "instantaneous", reservoir.level_unit, [reservoir.level]
+        if reservoir.outlets:  # which an answer that an earlier release logged lacks
+            river, outlets = reservoir.outlets[0], reservoir.outlets
+            yield from both(id, "total_river", river.flow, river.volume)
+            flow, volume = sum(o.flow for o in outlets), sum(o.volume for o in outlets)
+            yield from both(id, "total_outflow", flow, volume)
+        if reservoir.energy is not None:
+            yield id, "energy", "accumulative", "MWh", [reservoir.energy]
+    for id, used in answer.licence_used.items():
+        yield id, "licence_used", "instantaneous", answer.volume_unit, [used]
+    for id, plan in answer.drought_plans.items():
+        yield from _plan_rows(answer, id, plan)
+
+
+def _plan_rows(answer: Dispatch, id: str, plan: PlanDecision) -> Iterator[_Row]:
+    """As they stand at the period's end, where they are stamped and the next dispatch begins."""
+    lasted = (answer.end - plan.since).days + 1 if plan.since else None
+    yield id, "drought_stage", "instantaneous", "-", [plan.number]
+    yield id, "drought_stage_days", "instantaneous", "d", [lasted]
+    if not (then := plan.next_period):
+        return
+    yield id, "hold_days_left", "instantaneous", "d", [then.hold_days_left]
+    for name, at in (("next_stage", then.next_starts_below), ("stage_end", then.ends_at)):
+        storage, level = (at.storage, at.level) if at else (None, None)
+        yield id, f"{name}_storage", "instantaneous", answer.volume_unit, [storage]
+        if plan.level_unit:
+            yield id, f"{name}_level", "instantaneous", plan.level_unit, [level]
 
 
 def _outlook_rows(answer: Outlook) -> Iterator[_Row]:
@@ -65,3 +93,13 @@ def _outlook_rows(answer: Outlook) -> Iterator[_Row]:
     for id, cuts in [*answer.demands.items(), (TOTAL, answer.total)]:
         yield id, "cut_chance", "mean", "-", cuts.cut_chance
         yield id, "past_max_cut_chance", "mean", "-", cuts.past_max_cut_chance
+    for id, reservoir in answer.reservoirs.items():
+        if reservoir.below_reserve_chance:
+            yield id, "below_reserve_chance", "mean", "-", reservoir.below_reserve_chance
+        if reservoir.max_release_chance:
+            yield id, "max_release_chance", "mean", "-", reservoir.max_release_chance
+    for id, licence in answer.licences.items():
+        yield id, "licence_used_up_chance", "mean", "-", licence.used_up_chance
+    for id, plan in answer.drought_plans.items():
+        for number, chances in enumerate(plan.stage_chance.values()):
+            yield id, f"drought_stage_{number}_chance", "mean", "-", chances

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field
 
 from domain.arrays import Json
 from domain.dispatch.answers import Covering, Dispatch, Outlook
+from domain.dispatch.history import History, no_history
 from domain.dispatch.outlook import outlook
 from domain.dispatch.releases import dispatch
 from domain.dispatch.requests import MOST_MONTHS, MOST_STEPS, DispatchRequest, OutlookRequest
@@ -65,19 +66,29 @@ def read_request(content: bytes, read_document: Callable[[], object]) -> tuple[o
 
 
 def answer_dispatch(
-    system: System, rule: Rule, given: object, options: DispatchOptions
+    system: System,
+    rule: Rule,
+    given: object,
+    options: DispatchOptions,
+    history: History = no_history,
 ) -> tuple[DispatchRequest, Dispatch]:
     pi = _pi_input(given, system, options)
     document = pi.dispatch_document(options.end) if pi else given
     request = parse(DispatchRequest, _overridden(document, options))
-    return request, _with_origin(dispatch(system, rule, request), pi)
+    return request, _with_origin(dispatch(system, rule, request, history), pi)
 
 
-def answer_outlook(system: System, rule: Rule, given: object, options: OutlookOptions) -> Outlook:
+def answer_outlook(
+    system: System,
+    rule: Rule,
+    given: object,
+    options: OutlookOptions,
+    history: History = no_history,
+) -> Outlook:
     pi = _pi_input(given, system, options)
     document = pi.outlook_document(options.months, options.steps) if pi else given
     request = parse(OutlookRequest, _overridden(document, options))
-    return _with_origin(outlook(system, rule, request), pi)
+    return _with_origin(outlook(system, rule, request, history), pi)
 
 
 def written(answer: Dispatch | Outlook, form: Format, time_zone: float | None) -> bytes:

@@ -8,7 +8,7 @@ from domain.arrays import Floats
 from domain.dispatch.inputs import size_in, within_range
 from domain.errors import InputError
 from domain.inputs.scenario import Scenario
-from domain.inputs.units import SECONDS_A_DAY
+from domain.inputs.units import SECONDS_A_DAY, Unit, unit_of
 from formats.pi.series import PiSeries, Times, clock, moved
 
 _SECOND = np.timedelta64(1, "s")
@@ -23,6 +23,7 @@ class Flow:
     at_start: Floats
     at_end: Floats
     has_assumed_start: bool = False
+    unit: Unit | None = None  # of a rate that is a volume for each calendar month
 
     @property
     def end(self) -> np.datetime64 | None:
@@ -30,7 +31,12 @@ class Flow:
 
     def volumes(self, edges: Times) -> Floats:
         """Between each two edges. A gap is never bridged."""
-        cuts = np.unique(np.concatenate([edges, self.starts, self.ends]).clip(edges[0], edges[-1]))
+        # Months, like days, run from the time of day at which the period begins.
+        days = edges[[0, -1]].astype("datetime64[D]")
+        time_of_day = edges[0] - days[0]
+        months = np.arange(*days.astype("datetime64[M]") + np.timedelta64(1, "M")) + time_of_day
+        cuts = np.concatenate([edges, months if self.unit else edges, self.starts, self.ends])
+        cuts = np.unique(cuts.clip(edges[0], edges[-1]))
         stretch = np.searchsorted(self.ends, cuts[:-1], side="right")
         uncovered = np.append(self.starts, edges[-1])[stretch] > cuts[:-1]
         if uncovered.any():
@@ -45,6 +51,8 @@ class Flow:
         middle = (cuts[:-1] - starts) / _SECOND + seconds / 2
         along = middle / ((self.ends[stretch] - starts) / _SECOND)
         rates = self.at_start[stretch] + (self.at_end - self.at_start)[stretch] * along
+        if self.unit:
+            rates *= self.unit.month_factor((cuts[:-1] - time_of_day).astype("datetime64[D]"))
         return within_range(np.add.reduceat(rates * seconds, np.searchsorted(cuts, edges[:-1])))
 
 
@@ -70,7 +78,9 @@ def flow_of(series: PiSeries, scenario: Scenario, begins: np.datetime64) -> Flow
     known = np.isfinite(at_start) & np.isfinite(at_end) & (starts < ends)
     starts, ends = starts[known], ends[known]
     scale = size / (SECONDS_A_DAY if is_rate else (ends - starts) / _SECOND)
-    return Flow(starts, ends, at_start[known] * scale, at_end[known] * scale, is_assumed)
+    unit = unit_of(series.unit or "")
+    rates = at_start[known] * scale, at_end[known] * scale
+    return Flow(starts, ends, *rates, is_assumed, unit if unit.by_month else None)
 
 
 def _period_starts(series: PiSeries, begins: np.datetime64) -> tuple[Times, bool]:

@@ -1,7 +1,7 @@
 """A dispatch or outlook request from PI series, found by their parameter and location."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date, datetime, timedelta, timezone
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from domain.arrays import Json
 from domain.dispatch.answers import Note
 from domain.dispatch.ensembles import check_size, outlook_horizon
+from domain.dispatch.inputs import unknown_ids
 from domain.dispatch.periods import dispatch_horizon, months_ahead
 from domain.dispatch.requests import MOST_MONTHS, OutlookRequest
 from domain.errors import Fault, InputError, listing, raise_if_any
@@ -20,10 +21,14 @@ from domain.model.system import System
 from formats.pi.age import Age, last_good_reading, times_read
 from formats.pi.flows import flow_of
 from formats.pi.series import PiFile, PiSeries, Times, clock
+from formats.pi.states import licence_use_at, limits_until, stage_at
 
 _STATES = ("storage", "level")
-_CHANGES = ("demand", "link_capacity", "transfer_capacity")
-PARAMETERS = (*_STATES, "inflow", *_CHANGES)
+_CHANGES = ("demand", "link_capacity", "transfer_capacity", "max_release")
+_LIMITS = ("flood_limit", "reserve")
+# Plain "stage" is a common name for a river's level.
+_STAGE, _STAGE_DAYS = "drought_stage", "drought_stage_days"
+PARAMETERS = (*_STATES, "inflow", *_CHANGES, *_LIMITS, _STAGE, _STAGE_DAYS, "licence_used")
 
 # FEWS keeps values in single precision, so a full reservoir may read a little above its top.
 _SINGLE_PRECISION = 1e-6
@@ -49,9 +54,10 @@ class PiInput:
             # FEWS exports every series that is configured, whether or not it has values.
             elif np.isfinite(series.values).any():
                 self._series[parameter].setdefault(location, []).append(series)
+        self._dams = [each for each in system.scenario.reservoirs if not each.is_junction]
         self._states = {
-            id: [series for name in _STATES for series in self._series[name].get(id, ())]
-            for id in system.scenario.reservoir_ids
+            dam.id: [series for name in _STATES for series in self._series[name].get(dam.id, ())]
+            for dam in self._dams
         }
         self._begins = self._time_of_storages(day)
         self._age, self._is_day_stated = Age(file, self._states, self._begins), day is not None
@@ -78,10 +84,10 @@ class PiInput:
     def dispatch_document(self, end: date | None) -> Json:
         edges = self._edges(dispatch_horizon(self._system.scenario, self._day, end).timeline)
         self._refuse_old_storages(edges[-1])
-        document = self._storages()
+        document = self._storages() | self._carried_over()
         self._require_inflows()
-        for parameter in ("inflow", *_CHANGES):
-            volumes = self._single_volumes(parameter, edges)
+        by_step = {"inflow": self._single_volumes("inflow", edges)} | self._changes(edges)
+        for parameter, volumes in by_step.items():
             document[parameter] = {location: each[0] for location, each in volumes.items()}
         raise_if_any(self._faults)
         return document
@@ -94,7 +100,7 @@ class PiInput:
         timeline = outlook_horizon(scenario, parse(OutlookRequest, extent)).timeline
         edges = self._edges(timeline)
         self._refuse_old_storages(edges[-1])
-        document |= extent | {name: self._single_volumes(name, edges) for name in _CHANGES}
+        document |= extent | self._carried_over() | self._changes(edges)
         if inflows := self._series["inflow"]:
             self._require_inflows()
             names = list(dict.fromkeys(s.member for each in inflows.values() for s in each))
@@ -131,7 +137,7 @@ class PiInput:
 
     def _storages(self) -> Json:
         document: Json = {"date": self._day, "storage": {}, "level": {}}
-        for reservoir in self._system.scenario.reservoirs:
+        for reservoir in self._dams:
             for parameter in _STATES:
                 series = self._only(parameter, reservoir.id)
                 read = series.values[series.times == self._begins] if series else np.array([])
@@ -161,6 +167,37 @@ class PiInput:
             return value
         value *= given.size / ours.size
         return top if 0 < value - top <= abs(top) * _SINGLE_PRECISION else value
+
+    def _carried_over(self) -> Json:
+        scenario, begins = self._system.scenario, self._begins
+        plans = {plan.id: plan for plan in scenario.drought_plans}
+        for name in (_STAGE, _STAGE_DAYS):
+            self._faults += unknown_ids((name,), self._series[name], list(plans), "drought plan")
+
+        def stage(id: str, numbers: PiSeries) -> Json | None:
+            days = self._only(_STAGE_DAYS, id)
+            return stage_at(plans[id], numbers, days, begins) if id in plans else None
+
+        used = self._each("licence_used", lambda _, one: licence_use_at(one, scenario, begins))
+        return {"stages": self._each(_STAGE, stage), "licence_used": used}
+
+    def _changes(self, edges: Times) -> Json:
+        scenario = self._system.scenario
+        return {name: self._single_volumes(name, edges) for name in _CHANGES} | {
+            name: self._each(name, lambda _, one: limits_until(one, scenario, edges))
+            for name in _LIMITS
+        }
+
+    def _each(self, parameter: str, read: Callable[[str, PiSeries], object]) -> Json:
+        found = {}
+        for location in self._series[parameter]:
+            try:
+                series = self._only(parameter, location)
+                if series and (value := read(location, series)) is not None:
+                    found[location] = value
+            except InputError as error:
+                self._faults += error.under(parameter, location).faults
+        return found
 
     def _require_inflows(self) -> None:
         for reservoir in self._system.scenario.reservoirs:

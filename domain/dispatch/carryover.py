@@ -1,0 +1,43 @@
+"""What a dispatch or an outlook starts from apart from storage: stages and licence use."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import cache
+
+from domain.dispatch.answers import LicenceBefore, Note, StageBefore
+from domain.dispatch.history import History
+from domain.dispatch.licences import licences_before
+from domain.dispatch.requests import DispatchRequest, OutlookRequest
+from domain.dispatch.stages import stage_ids, stages_before
+from domain.errors import Fault
+from domain.model.system import Carryover, System
+
+
+@dataclass(frozen=True)
+class Before:
+    stages: list[StageBefore]  # of each plan
+    licences: dict[int, LicenceBefore]  # by link, for those that have one
+    notes: list[Note]
+
+    def carryover(self, system: System, day: date) -> Carryover:
+        plans = zip(system.scenario.drought_plans, self.stages, strict=True)
+        used = {n: licence.used_before for n, licence in self.licences.items()}
+        return Carryover(
+            stage=tuple(stage_ids(plan).index(before.stage) for plan, before in plans),
+            stage_days=tuple((day - (before.since or day)).days for before in self.stages),
+            licence_used=tuple(used.get(n, 0.0) for n in range(len(system.network.links))),
+        )
+
+
+def state_before(
+    system: System,
+    request: DispatchRequest | OutlookRequest,
+    history: History,
+    faults: list[Fault],
+) -> Before:
+    """From the request, else from the last dispatch, else assumed. The notes say which."""
+    notes: list[Note] = []
+    asked_once = cache(history)
+    stages = stages_before(system.scenario, request, asked_once, faults, notes)
+    licences = licences_before(system.scenario, request, asked_once, faults, notes)
+    return Before(stages, licences, notes)

@@ -1,0 +1,71 @@
+"""PI series whose value holds until the next one: stages, licence use and storage limits."""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+
+import numpy as np
+
+from domain.arrays import Json
+from domain.dispatch.inputs import volume_of
+from domain.dispatch.requests import Measure
+from domain.dispatch.stages import stage_ids
+from domain.errors import InputError, listing
+from domain.inputs.drought_plans import DroughtPlan
+from domain.inputs.scenario import Scenario
+from domain.inputs.timeline import ONE_DAY
+from formats.pi.series import PiSeries, Times, clock
+
+
+def latest(series: PiSeries, time: np.datetime64) -> tuple[np.datetime64, float] | None:
+    """The last value up to this time, with its own time."""
+    known = np.flatnonzero(np.isfinite(series.values) & (series.times <= time))
+    return (series.times[known[-1]], float(series.values[known[-1]])) if len(known) else None
+
+
+def stage_at(
+    plan: DroughtPlan, numbers: PiSeries, days: PiSeries | None, begins: np.datetime64
+) -> Json | None:
+    """A request's entry for the plan, or None if the series begins later."""
+    if not (found := latest(numbers, begins)):
+        return None
+    (time, number), ids = found, stage_ids(plan)
+    if number not in range(len(ids)):
+        known = listing(f"{n} for {id}" for n, id in enumerate(ids))
+        raise InputError.at((), f"{number:g} is not a stage of this plan. Give {known}.")
+    lasted = latest(days, begins) if days else None
+    # A count from before the stage's own value may be that of an earlier stage.
+    if not lasted or lasted[0] < time:
+        return {"stage": ids[int(number)]}
+    day: date = lasted[0].astype("datetime64[D]").item()
+    if not 0 <= lasted[1] <= (day - date.min).days:
+        message = f"A stage cannot have lasted {lasted[1]:g} days. Correct drought_stage_days."
+        raise InputError.at((), message)
+    return {"stage": ids[int(number)], "since": day - timedelta(days=int(lasted[1]))}
+
+
+def licence_use_at(series: PiSeries, scenario: Scenario, begins: np.datetime64) -> float:
+    found = latest(series, begins)
+    if not found or found[0] != begins:
+        raise InputError.at(
+            (),
+            f"The series has no value at {clock(begins)}, the time of the storages. Export one, or "
+            "leave the series out.",
+        )
+    return _volumes(series, [found[1]], scenario)[0]
+
+
+def limits_until(series: PiSeries, scenario: Scenario, edges: Times) -> list[float]:
+    """The storage that holds on each step's last day, as in a scenario."""
+    found = [latest(series, end - np.timedelta64(1, "s")) for end in edges[1:]]
+    if found[0] is None:
+        message = f"The series has no value up to {clock(edges[1] - ONE_DAY)}. Begin it earlier."
+        raise InputError.at((), message)
+    return _volumes(series, [each[1] for each in found if each], scenario)
+
+
+def _volumes(series: PiSeries, values: Sequence[float], scenario: Scenario) -> list[float]:
+    try:
+        size = volume_of(Measure.model_construct(value=1.0, unit=series.unit or ""), scenario)
+    except InputError as error:
+        raise InputError.at((), error.faults[0].message) from None
+    return [value * size for value in values]
