@@ -94,7 +94,8 @@ class Explainer:
         amount = self._system.amount[0, d]
         got, target = self._trace.supply[0, d] / amount, self._trace.target[0, d] / amount
         if got > target + TOLERANCE:
-            return "topped_up", f"Surplus tops the supply up to {got:.1%} of the demand."
+            water = "Surplus" if self._trace.topped_up[0, links].any() else "Passing water"
+            return "topped_up", f"{water} tops the supply up to {got:.1%} of the demand."
         if got >= 1 - TOLERANCE:
             return "met", "It is met in full."
         if got >= target - TOLERANCE:

@@ -73,19 +73,9 @@ def _as_stage(value: object) -> object:
 GivenStage = Annotated[
     StageInForce, BeforeValidator(_as_stage, json_schema_input_type=StageInForce | str)
 ]
-Stages = Annotated[
-    dict[Id, GivenStage],
-    Field(
-        max_length=limits.MOST_DROUGHT_PLANS,
-        description="By drought plan, before `date`. Default: from the system's last dispatch.",
-    ),
-]
-LicencesUsed = Annotated[
-    Changes,
-    Field(description="By reservoir:demand, before `date`. Default: from the last dispatch."),
-]
-
-
+Stages = Annotated[dict[Id, GivenStage], Field(max_length=limits.MOST_DROUGHT_PLANS)]
+_STAGES = "By drought plan, before `date`. Default: from the system's last dispatch."
+_LICENCE_USED = "By reservoir:demand, before `date`. Default: from the system's last dispatch."
 Given = float | Measure | list[float]
 
 
@@ -112,8 +102,8 @@ class DispatchRequest(Storages, PeriodRequest):
     link_capacity: Changes = Field({}, description="By reservoir:demand; 0 is out of service.")
     transfer_capacity: Changes = Field({}, description="By from:to; 0 is out of service.")
     flow_unit: Text = Field("m3/s", description="Of the mean flows in the answer.")
-    stages: Stages = {}
-    licence_used: LicencesUsed = {}
+    stages: Stages = Field({}, description=_STAGES)
+    licence_used: Changes = Field({}, description=_LICENCE_USED)
     flood_limit: Changes = Field({}, description="By reservoir: a storage.")
     reserve: Changes = Field({}, description="By reservoir: a storage.")
     max_release: Changes = Field({}, description="By reservoir: the most to the river.")
@@ -147,8 +137,8 @@ class OutlookRequest(Storages):
     demand: StepChanges = Field({}, description="In place of the scenario's amounts.")
     link_capacity: StepChanges = Field({}, description="By reservoir:demand.")
     transfer_capacity: StepChanges = Field({}, description="By from:to.")
-    stages: Stages = {}
-    licence_used: LicencesUsed = {}
+    stages: Stages = Field({}, description=_STAGES)
+    licence_used: Changes = Field({}, description=_LICENCE_USED)
     flood_limit: StepChanges = Field({}, description="By reservoir: one storage, or a list.")
     reserve: StepChanges = Field({}, description="By reservoir: one storage, or a list.")
     max_release: StepChanges = Field({}, description="By reservoir: the most to the river.")

@@ -139,7 +139,8 @@ def test_demands(cases):
         assert d.supply == pytest.approx(d.target, abs=NOISE) and d.cut > 0
     for case, id, d in with_code(cases, "demands", "topped_up"):
         assert d.supply > d.target
-        assert any(link.surplus for link in case.answer.links.values() if link.demand == id)
+        links = [link for link in case.answer.links.values() if link.demand == id]
+        assert any(link.surplus or link.passing for link in links)
     short = {"water": {True}, "capacity": {False}, "water_and_capacity": {True, False}}
     for case, id, d in with_code(cases, "demands", *short):
         codes = {link.reason.code for link in case.answer.links.values() if link.demand == id}
