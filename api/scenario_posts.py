@@ -24,7 +24,7 @@ class NewScenario:
 
 def new_scenario(service: Service, content: bytes, content_type: str) -> NewScenario:
     file = scenario_in(content, content_type)
-    needs(_cells_in(file.document))
+    needs(cells_in(file.document))
     tables = service.catalogue.tables()
     system = file.system(tables)
     description = {
@@ -46,7 +46,7 @@ def new_scenario(service: Service, content: bytes, content_type: str) -> NewScen
     return NewScenario(row, tables.used, [series, *filter(None, [attached])])
 
 
-def _cells_in(document: object) -> int:
+def cells_in(document: object) -> int:
     """Of the raw document, since one with faults is also summed, to find its other faults."""
     if not isinstance(document, dict):
         return 0

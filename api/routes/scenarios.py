@@ -1,6 +1,8 @@
 """Scenarios: checked when they are posted, and never changed."""
 
-from fastapi import APIRouter, Response
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Response
 from fastapi.responses import StreamingResponse
 from pydantic import Field
 
@@ -11,12 +13,15 @@ from api.posts import ThePost
 from api.scenario_posts import new_scenario
 from api.service import TheService
 from domain.arrays import Json
+from domain.errors import InputError
 from domain.inputs.scenario import Scenario
 from formats.scenarios import MEDIA_TYPES
 from store import attachments, audit
+from store.errors import NotFoundError
 from store.inputs import scenario_content
-from store.rows import find, remove
+from store.rows import find
 from store.tables.inputs import ScenarioDatasetRow, ScenarioRow
+from store.versions import is_latest, is_version_of, remove_scenario
 
 router = APIRouter(prefix="/v1/scenarios", tags=["scenarios"])
 
@@ -39,6 +44,7 @@ _EXAMPLE = {
 class ScenarioItem(Stored):
     name: str
     content_hash: str
+    parent_id: str | None = Field(None, description="The scenario that it is a version of.")
 
 
 class StoredScenario(ScenarioItem):
@@ -64,7 +70,12 @@ def _body() -> Json:
     response_model=StoredScenario,
     openapi_extra=_body(),
 )
-def post_scenario(caller: Planner, post: ThePost, service: TheService) -> Response:
+def post_scenario(
+    caller: Planner,
+    post: ThePost,
+    service: TheService,
+    parent_id: Annotated[str | None, Query(description="Store it as a version of this.")] = None,
+) -> Response:
     """Check and store a scenario: JSON, YAML or a workbook, as the body or a form's `file`.
 
     Its series are inline, on the workbook's sheets, or columns of uploaded datasets.
@@ -73,11 +84,16 @@ def post_scenario(caller: Planner, post: ThePost, service: TheService) -> Respon
         new_scenario, post.content, post.content_type, cells=len(post.content)
     )
     row = new.row
-    row.created_by = caller.name
+    row.created_by, row.parent_id = caller.name, parent_id
     with (
         attachments.discarded_on_error(service.database, *new.attachment_ids),
         post.transaction() as session,
     ):
+        try:
+            if parent_id is not None:
+                find(session, ScenarioRow, parent_id)
+        except NotFoundError as error:
+            raise InputError.at(("parent_id",), str(error)) from None
         session.add(row)
         session.flush()
         audit.record(session, caller.name, "created", row)
@@ -94,11 +110,14 @@ def list_scenarios(
     service: TheService,
     name: str | None = None,
     content_hash: str | None = None,
+    version_of: Annotated[str | None, Query(description="All versions of this scenario.")] = None,
+    latest: Annotated[bool, Query(description="Only those with no later version.")] = False,
 ) -> Page[ScenarioItem]:
     with service.database.reading() as session:
-        return paging.page(
-            session, ScenarioRow, ScenarioItem.model_validate, name=name, content_hash=content_hash
-        )
+        where = [is_latest()] if latest else []
+        where += [is_version_of(session, version_of)] if version_of else []
+        equal = {"name": name, "content_hash": content_hash}
+        return paging.page(session, ScenarioRow, ScenarioItem.model_validate, *where, **equal)
 
 
 @router.get("/{scenario_id}")
@@ -118,8 +137,12 @@ def get_scenario_document(scenario_id: str, _: Viewer, service: TheService) -> R
 
 @router.delete("/{scenario_id}", status_code=204)
 def delete_scenario(
-    scenario_id: str, _: Planner, service: TheService, by: CallerName = None
+    scenario_id: str,
+    _: Planner,
+    service: TheService,
+    by: CallerName = None,
+    purge: Annotated[bool, Query(description="Delete its jobs and rules with it.")] = False,
 ) -> None:
-    """Delete a scenario that has no jobs or rules."""
+    """Delete a scenario that has no jobs or rules. One with an approved rule always stays."""
     with service.database.writing() as session:
-        remove(session, ScenarioRow, scenario_id, by)
+        remove_scenario(session, scenario_id, by, purge=purge)

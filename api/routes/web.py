@@ -56,7 +56,10 @@ def get_forms() -> Json:
     """What the page makes its forms from, so that a new study or option needs no change there."""
     return {
         "reading": Reading.model_json_schema(),
-        "example": sorted(name for name in _files() if name.startswith("example/")),
+        "example": [
+            f"example/{path.name}"
+            for path in (example_path(), *example_path().parent.glob("*.csv"))
+        ],
         "kinds": {
             kind: {
                 "summary": study.summary,

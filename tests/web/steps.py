@@ -47,14 +47,42 @@ def file_of(name, content):
 
 
 def choose(page, *files):
-    page.get_by_label("Scenario and tables").set_input_files(list(files))
+    page.get_by_label("Your workbook").set_input_files(list(files))
+
+
+def unfold(scope, title):
+    scope.locator("details:not([open]) > summary", has_text=title).first.click()
+
+
+def open_tab(page, name):
+    page.get_by_role("tab", name=name).click()
+
+
+def paste(field, *rows):
+    """Rows of cells, as a spreadsheet puts them on the clipboard."""
+    field.focus()
+    field.evaluate(
+        """(field, text) => {
+            const clipboardData = new DataTransfer();
+            clipboardData.setData("text/plain", text);
+            const options = { clipboardData, bubbles: true, cancelable: true };
+            field.dispatchEvent(new ClipboardEvent("paste", options));
+        }""",
+        "".join("\t".join(map(str, row)) + "\r\n" for row in rows),
+    )
+
+
+def choose_study(page, kind):
+    unfold(page, "Options and other studies")
+    page.get_by_label("Study").select_option(kind)
+    unfold(page, "Expert options")
 
 
 def start_job(page, kind, **options):
-    page.get_by_label("Kind of job").select_option(kind)
+    choose_study(page, kind)
     for name, value in options.items():
         page.get_by_label(name.capitalize(), exact=True).fill(str(value))
-    press(page, "Start")
+    press(page, "Calibrate" if kind == "calibrate" else "Start")
 
 
 def drawn(report):
@@ -63,9 +91,9 @@ def drawn(report):
     return report
 
 
-def downloaded(page, name):
+def downloaded(page, name, button=None):
     with page.expect_download() as download:
-        press(page, name)
+        press(page, button or name)
     assert download.value.suggested_filename == name
     return download.value.path().read_bytes()
 
@@ -93,4 +121,10 @@ def fits_the_window(page):
 
 
 def id_in(page):
-    return page.url.rpartition("/")[2]
+    return page.url.partition("#")[2].split("/")[2]
+
+
+def stored(page, service, file=""):
+    """The scenario whose page is shown, once it is."""
+    expect(page.get_by_role("heading", name="The system")).to_be_visible()
+    return service.api.get(f"/v1/scenarios/{id_in(page)}{file}").json()

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from domain.studies import STUDIES
 from tests.services import ENDLESS
 from tests.support import LUAN, scenario
-from tests.web.steps import file_of, heading, id_in, press, rows_of
+from tests.web.steps import choose_study, file_of, heading, id_in, press, rows_of, unfold
 
 
 def test_a_job_is_watched_and_cancelled_by_keyboard(page, embedded_service):
@@ -17,10 +17,10 @@ def test_a_job_is_watched_and_cancelled_by_keyboard(page, embedded_service):
         page.goto(f"{embedded_service.url}/#/jobs/{job_id}")
         expect(page.get_by_role("status")).to_have_text("running")
         expect(page.get_by_role("progressbar")).to_be_visible()
-        expect(page.locator(".facts")).to_contain_text(re.compile(r"Best J so far\d"))
+        expect(page.locator(".facts")).to_contain_text(re.compile(r"Best score so far\d"))
         page.keyboard.press("Tab")  # from the heading to the scenario
         page.keyboard.press("Tab")
-        expect(page.get_by_role("button", name="Cancel the job")).to_be_focused()
+        expect(page.get_by_role("button", name="Cancel the run")).to_be_focused()
         page.keyboard.press("Enter")
         expect(page.get_by_role("status")).to_have_text("cancelled")
         assert api.job(job_id)["status"] == "dismissed"
@@ -30,14 +30,15 @@ def test_a_job_is_watched_and_cancelled_by_keyboard(page, embedded_service):
 
 def test_every_option_of_every_kind_has_a_field(visit, page, embedded_service):
     page.goto(f"{embedded_service.url}/#/scenarios/{embedded_service.api.add_scenario()}")
+    unfold(page, "Options and other studies")
     for kind, study in STUDIES.items():
-        page.get_by_label("Kind of job").select_option(kind)
+        page.get_by_label("Study").select_option(kind)
         pointers = page.locator("[data-pointer]").evaluate_all(
             "all => all.map(e => e.dataset.pointer)"
         )
         assert {f"/{name}" for name in study.options.model_fields} <= set(pointers)
-    page.get_by_label("Kind of job").select_option("yield")
-    page.get_by_role("checkbox", name="lower-luan-farms").check()
+    page.get_by_label("Study").select_option("yield")
+    page.get_by_role("checkbox", name="farms").check()
     page.get_by_label("Measure").select_option("year")
     reliability = page.get_by_label("Reliability", exact=True)
     visit.expected_refusals = [422]
@@ -47,7 +48,7 @@ def test_every_option_of_every_kind_has_a_field(visit, page, embedded_service):
         expect(reliability).to_have_accessible_description(re.compile(fault))
     reliability.fill("0.9")
     page.keyboard.press("Enter")
-    heading(page, "Yield job")
+    heading(page, "Yield")
     options = embedded_service.api.job(id_in(page))["options"]
     assert options.pop("rule") == "proportional"
     assert options == {"demands": ["lower-luan-farms"], "reliability": 0.9, "measure": "year"}
@@ -58,15 +59,14 @@ def test_a_rule_and_an_ensemble_are_given_as_files(page, embedded_service):
     scenario_id = api.add_scenario()
     rule = api.get(f"/v1/rules/{api.add_rule(scenario_id, 'space')}/rule.json").json()
     page.goto(f"{embedded_service.url}/#/scenarios/{scenario_id}")
-    page.get_by_label("Kind of job").select_option("calibrate")
+    choose_study(page, "calibrate")
     page.get_by_label("Evaluations").fill("100")
     table = LUAN.with_name("inflow_monthly.csv").read_bytes()
     traces = [file_of(name, table) for name in ("wet.csv", "dry.csv")]
     page.get_by_label("Ensemble", exact=True).set_input_files(traces)
-    page.get_by_text("More options").click()
-    page.get_by_label("Start", exact=True).select_option(label="From a file…")
+    page.get_by_label("Start from").select_option(label="From a file…")
     page.get_by_label("The rule's file").first.set_input_files(file_of("rule.json", rule))
-    press(page, "Start")
+    press(page, "Calibrate")
     report = page.frame_locator("iframe")
     expect(report.get_by_role("heading", name="The supplied years beside")).to_be_visible()
     result = api.result(id_in(page))
@@ -76,7 +76,7 @@ def test_a_rule_and_an_ensemble_are_given_as_files(page, embedded_service):
 
 def test_a_failed_job_gives_its_reason(page, embedded_service):
     page.goto(f"{embedded_service.url}/#/scenarios/{embedded_service.api.add_scenario()}")
-    page.get_by_text("More options").click()
+    choose_study(page, "compare")
     page.get_by_label("Time limit").fill("0.01")
     press(page, "Start")
     expect(page.get_by_role("status")).to_have_text("failed")

@@ -1,5 +1,6 @@
 """The web page, from signing in to a dispatch, against a real service."""
 
+import csv
 import io
 import json
 import re
@@ -8,11 +9,13 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
+from formats.files import example_path
 from tests.dispatching import RULE, pi_series, pi_storages, valley
 from tests.formats import studied
 from tests.support import demand, scenario
 from tests.web.steps import (
     choose,
+    choose_study,
     downloaded,
     drawn,
     file_of,
@@ -26,6 +29,7 @@ from tests.web.steps import (
     rows_of,
     sign_in,
     start_job,
+    unfold,
 )
 
 LUAN_NAME = "Lower Luan River (generated inflows, assumed demands)"
@@ -46,11 +50,14 @@ def test_from_the_key_to_a_dispatch_with_no_error_and_no_internet(visit, page, k
     expect(page.get_by_label("Key")).to_have_accessible_description(re.compile("not known"))
     sign_in(page, keyed_service, "approver")
     press(page, "Load the example")
-    heading(page, LUAN_NAME)
-    scenario_id = id_in(page)
+    heading(page, json.loads(example_path().read_bytes())["name"])
+    unfold(page, "How inflow_monthly.csv was read")
     assert rows_of(page, "Columns of inflow_monthly.csv")[0][:2] == ["panjiakou", "1962-01-01"]
 
-    page.get_by_text("Store a rule").click()
+    scenario_id = keyed_service.api.add_scenario()
+    page.goto(f"{keyed_service.url}/#/scenarios/{scenario_id}")
+    heading(page, LUAN_NAME)
+    unfold(page, "Store a standard rule")
     page.get_by_label("Rule to store").select_option(label="A fixed order…")
     page.get_by_label("Its name").fill("Today")
     press(page, "Store the rule")
@@ -59,6 +66,7 @@ def test_from_the_key_to_a_dispatch_with_no_error_and_no_internet(visit, page, k
     heading(page, "滦河")
 
     follow(page, LUAN_NAME)
+    choose_study(page, "compare")
     page.get_by_role("checkbox", name="Today").check()
     page.get_by_label("Foresight").select_option(label="no")
     page.get_by_label("Evaluations").fill("500")
@@ -73,7 +81,7 @@ def test_from_the_key_to_a_dispatch_with_no_error_and_no_internet(visit, page, k
     expect(drawn(tab.value).locator("h1")).to_have_text(LUAN_NAME)
     tab.value.close()
 
-    follow(page, "Rule …")
+    follow(page, "Review the rule")
     put_in_force(page, "滦河")
     expect(page.get_by_role("button", name="Go back to this")).to_be_visible()
     page.set_viewport_size({"width": 360, "height": 700})
@@ -111,7 +119,7 @@ def dispatch_and_look_ahead(page, api, rule_id):
     expect(fan).to_have_count(0)
     fill_each(page.get_by_label("Inflow to"), [5] * 6)
     page.get_by_text("Change demands or capacities").click()
-    page.get_by_label("Capacity of link taolinkou:lower-luan-farms").fill("0")
+    page.get_by_label(re.compile("link from Taolinkou 桃林口 to .*farms")).fill("0")
     press(page, "Dispatch")
     asked["inflow"] = {key: {"value": 5, "unit": "m3/s"} for key in STORAGES}
     asked["link_capacity"] = {"taolinkou:lower-luan-farms": 0}
@@ -122,12 +130,14 @@ def dispatch_and_look_ahead(page, api, rule_id):
 
 def test_a_viewer_is_offered_only_what_it_may_do(page, keyed_service):
     scenario_id = keyed_service.api.add_scenario()
-    sign_in(page, keyed_service, "viewer", f"rules/{keyed_service.api.add_rule(scenario_id)}")
+    sign_in(page, keyed_service, "viewer", f"rules/{keyed_service.api.add_rule(scenario_id)}/try")
     expect(page.get_by_role("button", name="Show the outlook")).to_be_visible()
-    expect(page.get_by_role("button", name=re.compile("Dispatch|Put in force"))).to_have_count(0)
+    expect(
+        page.get_by_role("button", name=re.compile("Dispatch|Put in force|Delete"))
+    ).to_have_count(0)
     follow(page, LUAN_NAME)
     heading(page, LUAN_NAME)
-    expect(page.get_by_role("button", name="Start")).to_have_count(0)
+    expect(page.get_by_role("button", name=re.compile("Calibrate|Delete|Copy"))).to_have_count(0)
 
 
 def test_an_approval_that_another_has_overtaken_is_refused(visit, page, embedded_service):
@@ -153,7 +163,7 @@ def test_a_level_stands_for_a_storage_and_faults_are_beside_it(visit, page, embe
     document = scenario(
         [{"id": "a/b", "capacity": 100, "levels": levels}], [demand("city", 1, "a/b")]
     )
-    page.goto(f"{embedded_service.url}/#/rules/{api.add_rule(api.add_scenario(document))}")
+    page.goto(f"{embedded_service.url}/#/rules/{api.add_rule(api.add_scenario(document))}/try")
     page.get_by_label("What is given for a/b").select_option("level")
     storage = page.get_by_label("Storage of a/b")
     visit.expected_refusals = [422]
@@ -166,9 +176,35 @@ def test_a_level_stands_for_a_storage_and_faults_are_beside_it(visit, page, embe
     assert rows_of(page, "Reservoirs")[0][:7] == ["a/b", "50", "0", "0", "0", "49", "54.90 m"]
 
 
+def test_no_number_outlasts_the_unit_or_the_days_that_it_was_for(page, embedded_service):
+    api, inflow = embedded_service.api, {"monthly": list(range(10, 130, 10)), "unit": "TAF"}
+    time = {"start": "2001-01-01", "end": "2001-12-31", "step": "month"}
+    lakes = [{"id": id, "capacity": 900, "inflow": inflow} for id in "ab"]
+    document = scenario(lakes, [demand("city", 1, "a")], volume_unit="TAF", time=time)
+    page.goto(f"{embedded_service.url}/#/rules/{api.add_rule(api.add_scenario(document))}/try")
+    date = page.get_by_label("Date", exact=True)
+    usual, typed = page.get_by_label("Inflow to a"), page.get_by_label("Inflow to b")
+    date.fill("2030-04-01")
+    press(page, "Fill in the usual inflows")
+    expect(usual).to_have_value("40")
+    typed.fill("7")
+    date.fill("2030-09-16")
+    expect(usual).to_have_value("45")
+    expect(typed).to_have_value("7")
+    unfold(page, "Change demands")
+    page.get_by_label("Demand city").fill("3")
+    page.get_by_label("Inflows and changes are in").select_option("cfs")
+    date.fill("2030-05-01")
+    expect(page.get_by_text("covers 2030-05-01")).to_be_visible()
+    for field in (usual, typed, page.get_by_label("Demand city")):
+        expect(field).to_be_empty()
+    expect(page.get_by_label("Show flows in")).to_have_value("cfs")
+
+
 def test_an_outlook_from_a_forecast_file(page, embedded_service):
     api = embedded_service.api
-    page.goto(f"{embedded_service.url}/#/rules/{api.add_rule(api.add_scenario(valley()), RULE)}")
+    rule_id = api.add_rule(api.add_scenario(valley()), RULE)
+    page.goto(f"{embedded_service.url}/#/rules/{rule_id}/try")
     inflows = [
         pi_series(id, "inflow", "m3/day", {"2003-04-01": n, "2003-07-01": n}, ensembleMemberIndex=n)
         for id in ("east", "west")
@@ -192,10 +228,19 @@ def test_names_stay_text_on_every_view(page, embedded_service):
     choose(page, file_of("awkward.json", studied.awkward_scenario()))
     heading(page, studied.SCRIPT)
     shows(studied.LINK, studied.IMAGE, studied.FORMULA)
+    follow(page, "Edit")
+    for tab in ("Reservoirs", "Demands"):
+        page.get_by_role("tab", name=tab).click()
+        shows(studied.LINK, studied.FORMULA, "No faults")
+    follow(page, "Check")
     start_job(page, "calibrate", evaluations=300)
     expect(drawn(page.frame_locator("iframe")).locator("h1")).to_have_text(studied.SCRIPT)
-    follow(page, "Rule …")
-    shows(studied.LINK, studied.IMAGE, "<b>wet</b>")
+    follow(page, "Review the rule")
+    follow(page, "Adjust")
+    page.get_by_role("tab", name="Hedging").click()
+    shows(studied.LINK, studied.FORMULA, "Storage through the record")
+    follow(page, "This one")
+    shows(studied.LINK, studied.IMAGE, "Put in force")
     page.get_by_label("Comment").fill(studied.IMAGE + "!")
     put_in_force(page, "awkward")
     heading(page, "awkward")
@@ -205,15 +250,14 @@ def test_names_stay_text_on_every_view(page, embedded_service):
     press(page, "Dispatch")
     assert [row[0] for row in rows_of(page, "Supply")] == [studied.FORMULA, studied.RICH_TEXT]
     shows(studied.IMAGE + "!")
+    with page.expect_download() as download:
+        press(page, "Download the releases")
+    rows = list(csv.reader(download.value.path().read_text("utf-8-sig").splitlines()))
+    assert next(row[4] for row in rows if row[2] == "Supply") == "'" + studied.FORMULA
     press(page, "Show the outlook")
     page.get_by_label("Storage of", exact=True).select_option(label=studied.LINK)
     shows(studied.RICH_TEXT, "Chances in each step")
-    for tab, title in (
-        ("Jobs",) * 2,
-        ("Rules",) * 2,
-        ("In force", "Rules in force"),
-        ("Scenarios",) * 2,
-    ):
-        follow(page.get_by_role("navigation"), tab)
-        heading(page, title)
+    for tab in ("Runs", "Rules", "Operate", "Audit", "Scenarios"):
+        follow(page.get_by_role("navigation", name="Main"), tab)
+        heading(page, re.compile(tab))
         shows(studied.SCRIPT)

@@ -48,7 +48,7 @@ export async function everyItem(path) {
 
 const kept = new Map();
 /** For what never changes. */
-function getOnce(path) {
+export function getOnce(path) {
   if (!kept.has(path))
     kept.set(
       path,
@@ -61,6 +61,13 @@ function getOnce(path) {
 }
 export const forms = () => getOnce("/web/forms.json");
 export const scenarioOf = (id) => getOnce(pathOf("scenarios", id));
+export const documentOf = (id) => getOnce(`${pathOf("scenarios", id)}/scenario.json`);
+export const ruleOf = (id) => getOnce(pathOf("rules", id));
+
+export async function remove(path) {
+  await send("DELETE", path);
+  kept.clear();
+}
 
 /** A JSON or YAML file as plain values. A fault in it is put at `pointer`, under the file's name. */
 export async function parsed(file, pointer) {
@@ -86,8 +93,10 @@ export function upload(file, reading = {}) {
 }
 
 /** A link cannot carry the key, so the file is fetched first. */
-export async function download(path, name) {
-  const href = URL.createObjectURL(await (await send("GET", path)).blob());
+export const download = async (path, name) => saveAs(await (await send("GET", path)).blob(), name);
+
+export function saveAs(blob, name) {
+  const href = URL.createObjectURL(blob);
   Object.assign(document.createElement("a"), { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }

@@ -3,10 +3,13 @@
 const present = (children) => children.flat(Infinity).filter((child) => child || child === 0);
 
 /** h("p.soft", {id: "x", onclick}, ...children). The attributes may be left out. */
-export function h(selector, ...children) {
+export const h = (selector, ...children) => built("1999/xhtml", selector, children);
+export const svg = (selector, ...children) => built("2000/svg", selector, children);
+
+function built(namespace, selector, children) {
   const [tag, ...classes] = selector.split(".");
-  const element = document.createElement(tag);
-  element.classList.add(...classes);
+  const element = document.createElementNS(`http://www.w3.org/${namespace}`, tag);
+  if (classes.length) element.classList.add(...classes);
   const attributes = children[0]?.constructor === Object ? children.shift() : {};
   for (const [name, value] of Object.entries(attributes)) {
     if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
@@ -23,10 +26,34 @@ export function fill(element, ...children) {
 
 export const card = (title, ...children) => h("section.card", title && h("h2", title), children);
 export const notice = (text) => h("p.notice", text);
-export const hashOf = (kind, id) => `#/${kind}/${encodeURIComponent(id)}`;
+export const hashOf = (...parts) => `#/${parts.map(encodeURIComponent).join("/")}`;
+export const linkButton = (text, href, style = "a.button") => h(style, { href }, text);
+
+/** The last part of an address leads to it, as in #/rules/ID/approve. */
+export function anchored(name, element) {
+  element.dataset.anchor = name;
+  return element;
+}
+
+/** Folded, and made only when it is first opened. */
+export function unfolding(title, make) {
+  const content = h("div");
+  const ontoggle = async () => {
+    if (content.firstChild) return;
+    fill(content, h("p.soft", "Loading…"));
+    fill(content, await Promise.resolve(make()).catch((error) => h("p.alert", error.message)));
+  };
+  return h("details", { ontoggle }, h("summary", title), content);
+}
+
 export const link = (kind, id, text) => h("a", { href: hashOf(kind, id) }, text);
 
-const WORDS = { accepted: "waiting", dismissed: "cancelled", in_force: "in force" };
+const WORDS = {
+  accepted: "waiting",
+  successful: "done",
+  dismissed: "cancelled",
+  in_force: "in force",
+};
 export const badge = (status) => h(`span.badge.${status}`, WORDS[status] ?? status);
 
 /** Pairs of a term and its value. Those with no value are left out. */
@@ -61,7 +88,7 @@ export const column = (title, cell, style) => ({ title, cell, style });
 export const figure = (title, cell, unit) => ({ title, cell, unit, style: "figure" });
 
 /** Resolves to whether the user agreed. */
-export function confirmed(question, action) {
+export function confirmed(question, action, style = "button.primary") {
   return new Promise((resolve) => {
     const answer = (value) => ({ type: "button", onclick: () => dialog.close(value) });
     const dialog = h(
@@ -73,12 +100,8 @@ export function confirmed(question, action) {
           resolve(dialog.returnValue === "yes");
         },
       },
-      h("p", question),
-      h(
-        "div.row",
-        h("button", answer("no"), "Not now"),
-        h("button.primary", answer("yes"), action),
-      ),
+      typeof question === "string" ? h("p", question) : question,
+      h("div.row", h("button", answer("no"), "Not now"), h(style, answer("yes"), action)),
     );
     document.body.append(dialog);
     dialog.showModal();

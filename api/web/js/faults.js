@@ -13,7 +13,7 @@ export const partsOf = (pointer) =>
     .map((part) => part.replaceAll("~1", "/").replaceAll("~0", "~"));
 
 export function clearFaults(root, alert) {
-  fill(alert);
+  if (alert) fill(alert);
   for (const fault of root.querySelectorAll(".fault")) fault.remove();
   for (const input of root.querySelectorAll("[aria-invalid]")) {
     input.removeAttribute("aria-invalid");
@@ -21,19 +21,24 @@ export function clearFaults(root, alert) {
   }
 }
 
-export function showFaults(root, alert, error) {
+/** Gives the faults that have no place here. */
+export function markFaults(root, faults) {
   const places = new Map();
   for (const place of root.querySelectorAll("[data-pointer]")) {
     for (const pointer of [place.dataset.pointer, place.dataset.alsoPointer])
       places.set(pointer, place);
   }
+  return faults.filter((fault) => !put(fault, places));
+}
+
+export function showFaults(root, alert, error) {
   const faults = error.faults ?? [];
-  const unplaced = faults.filter((fault) => !put(fault, places));
+  const unplaced = markFaults(root, faults);
   const placed = faults.length - unplaced.length;
   fill(
     alert,
     !faults.length && h("p", error.message),
-    placed > 1 && h("p", `${placed} things need mending. They are marked.`),
+    placed > 1 && h("p", `${placed} things need fixing. They are marked.`),
     unplaced.map((fault) => h("p", located(fault))),
   );
   const first = root.querySelector("[aria-invalid], .fault") ?? alert;
@@ -55,8 +60,11 @@ function put(fault, places) {
     place.firstElementChild.after(note);
     return true;
   }
-  place.append(note);
-  const input = place.querySelector("input, select, textarea");
+  const input = place.matches(".field") ? place.querySelector("input, select, textarea") : null;
+  // A table's cell is too narrow for a sentence.
+  const notes = place.closest(".grid")?.querySelector(":scope > .notes");
+  if (notes && input?.ariaLabel) note.prepend(h("strong", `${input.ariaLabel}: `));
+  (notes ?? place).append(note);
   input?.setAttribute("aria-invalid", "true");
   input?.setAttribute(
     "aria-describedby",

@@ -66,19 +66,23 @@ export const select = (options, chosen, attributes = {}) =>
 export const numberInput = (attributes = {}) =>
   h("input", { inputmode: "decimal", autocomplete: "off", ...attributes });
 
+export const NOT_A_NUMBER = "Write a number, with a point for decimals and no commas.";
+
+/** Undefined unless it is one. A comma is refused, as 1,250 means two things. */
+export function numberIn(text) {
+  const isNumber = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(text.trim());
+  return isNumber && Number.isFinite(Number(text)) ? Number(text) : undefined;
+}
+
 /** Reads numbers from inputs, and refuses all that are none at once. */
 export class Numbers {
   faults = [];
 
-  /** Undefined for an empty input. A comma is refused, as 1,250 means two things. */
+  /** Undefined for an empty input. */
   of(input, { required = false } = {}) {
     const text = input.value.trim();
-    const isNumber =
-      /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(text) && Number.isFinite(Number(text));
-    if (isNumber) return Number(text);
-    const detail = text
-      ? "Write a number, with a point for decimals and no commas."
-      : "This needs a number.";
+    if (numberIn(text) !== undefined) return Number(text);
+    const detail = text ? NOT_A_NUMBER : "This needs a number.";
     if (text || required)
       this.faults.push({ pointer: input.closest("[data-pointer]").dataset.pointer, detail });
     return undefined;

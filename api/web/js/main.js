@@ -1,20 +1,44 @@
 // Shows the view that the address names.
 import { checkAccess, may, Refusal, useKey } from "./api.js";
 import { card, fill, h } from "./dom.js";
+import { auditView } from "./views/audit.js";
+import { compareView } from "./views/compare.js";
 import { jobList, jobView } from "./views/jobs.js";
-import { ruleList, ruleView } from "./views/rules.js";
+import { newRuleView, ruleEditView } from "./views/rule-editor.js";
+import { ruleList, ruleView, sheetView } from "./views/rules.js";
+import { draftView, scenarioEditView } from "./views/scenario-editor.js";
 import { scenarioList, scenarioView } from "./views/scenarios.js";
 import { signIn } from "./views/sign-in.js";
 import { dispatchView, systemList, systemView } from "./views/systems.js";
 
-// Each takes {id, signal, refresh}. The signal tells that the user has left.
+// An address is #/kind/id/part. A view takes {id, part, signal, refresh}, and the signal tells
+// that the user has left. A part with no view of its own is an anchor in the view of the id.
 const VIEWS = new Map([
-  ["scenarios", [scenarioList, scenarioView]],
-  ["jobs", [jobList, jobView]],
-  ["rules", [ruleList, ruleView]],
-  ["systems", [systemList, systemView]],
-  ["dispatches", [systemList, dispatchView]],
+  ["scenarios", scenarioList],
+  ["scenarios/*", scenarioView],
+  ["scenarios/*/edit", scenarioEditView],
+  ["scenarios/*/rule", newRuleView],
+  ["drafts/*", draftView],
+  ["jobs", jobList],
+  ["jobs/*", jobView],
+  ["compare", compareView],
+  ["compare/*", compareView],
+  ["rules", ruleList],
+  ["rules/*", ruleView],
+  ["rules/*/edit", ruleEditView],
+  ["rules/*/sheet", sheetView],
+  ["rules/*/sheet-zh", sheetView],
+  ["systems", systemList],
+  ["systems/*", systemView],
+  ["audit", auditView],
+  ["dispatches/*", dispatchView],
 ]);
+const TABS = new Map([
+  ["drafts", "scenarios"],
+  ["compare", "jobs"],
+  ["dispatches", "systems"],
+]);
+const addressed = () => location.hash.split("/").slice(1).map(decodeURIComponent);
 const main = document.querySelector("main");
 let visit = new AbortController();
 
@@ -41,11 +65,11 @@ async function content(signal) {
       h("p", "Sign in with a viewer's, planner's or approver's key."),
     ];
   }
-  const [, given, id] = location.hash.split("/");
-  const kind = VIEWS.has(given) ? given : "scenarios";
+  const [kind = "scenarios", id, part] = addressed();
   for (const tab of document.querySelectorAll("nav a"))
-    tab.ariaCurrent = tab.hash === `#/${kind}` ? "page" : null;
-  return VIEWS.get(kind)[id ? 1 : 0]({ id: id && decodeURIComponent(id), signal, refresh: show });
+    tab.ariaCurrent = tab.hash === `#/${TABS.get(kind) ?? kind}` ? "page" : null;
+  const view = VIEWS.get(`${kind}/*/${part}`) ?? VIEWS.get(id ? `${kind}/*` : kind) ?? scenarioList;
+  return view({ id, part, signal, refresh: show });
 }
 
 async function show() {
@@ -66,6 +90,14 @@ async function show() {
   heading.tabIndex = -1;
   scrollTo(0, 0);
   (main.querySelector("[data-first]") ?? heading).focus({ preventScroll: true });
+  const anchor = [...main.querySelectorAll("[data-anchor]")].find(
+    ({ dataset }) => dataset.anchor === location.hash.split("/")[3],
+  );
+  if (!anchor) return;
+  anchor.querySelector(":scope > details")?.setAttribute("open", "");
+  anchor.tabIndex = -1;
+  anchor.focus();
+  anchor.scrollIntoView();
 }
 
 addEventListener("hashchange", show);

@@ -21,17 +21,56 @@ export const unitOf = (unit) =>
     )
     .replace(/m\^?3\b/, "m³");
 
-export function when(moment) {
-  const text = new Date(moment).toLocaleString("en-GB", {
-    dateStyle: "medium",
-    timeStyle: "short",
-  });
-  return h("time", { datetime: moment }, text);
+export const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
+
+export const timeText = (moment) =>
+  new Date(moment).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" });
+export const when = (moment) => h("time", { datetime: moment }, timeText(moment));
+export const monthText = (day) => `${MONTHS[day.slice(5, 7) - 1]} ${day.slice(0, 4)}`;
+export const dayAfter = (day, days = 1) =>
+  new Date(Date.parse(day) + days * 86_400_000).toISOString().slice(0, 10);
+
+export const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
+
+/** For a sentence, in which 3 10⁸ m³ would be misread. */
+export const volumeText = (value, unit) =>
+  `${number(value)}${/^\d/.test(unit) ? " ×" : ""} ${unitOf(unit)}`.replaceAll(" ", "\u00a0");
+
+export function duration(days) {
+  if (!days) return UNDEFINED;
+  return days < 28 ? counted(days, "day") : counted(Math.round(days / 30.4375), "month");
 }
 
 export const titled = (name) =>
   name === "iea_pso" ? "IEA-PSO" : name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");
-export const ruleName = (name, id) => name ?? `Rule …${id.slice(-6)}`;
+export const ruleName = ({ name, objective, created_at }) =>
+  name ?? `${objective == null ? "Rule" : "Calibrated rule"} of ${timeText(created_at)}`;
+
+/** Of a drought plan too. */
+export const stageName = ({ id, name }) => (name && name !== id ? name : titled(id));
+
+export function seasonName({ id, months }) {
+  const isUnbroken = months.every((month, n) => !n || month === (months[n - 1] % 12) + 1);
+  const names = months.map((month) => MONTHS[month - 1]);
+  return `${id} (${isUnbroken && names.length > 1 ? `${names[0]}–${names.at(-1)}` : names.join(", ")})`;
+}
+
+/** With the part's name in place of a path such as reservoirs[0].inflow (north). */
+export const warningText = (warning, summary) =>
+  warning.replace(/^(reservoirs|demands)\[(\d+)\]([\w.[\]]*) \(.+?\): /, (whole, kind, n, field) =>
+    summary?.[kind][n]
+      ? `${summary[kind][n].name}${field
+          .replace(/\[\d+\]/g, "")
+          .replaceAll(".", ", ")
+          .replaceAll("_", " ")}: `
+      : whole,
+  );
+
+export const fileName = (name) =>
+  name
+    .replace(/[\\/:*?"<>|]+/g, " ")
+    .trim()
+    .slice(0, 80);
 
 /** A function from the id of a reservoir or demand to its name. */
 export function namer(parts) {
@@ -39,3 +78,13 @@ export function namer(parts) {
   const isShared = (name) => parts.filter((part) => part.name === name).length > 1;
   return (id) => (isShared(names.get(id)) ? `${names.get(id)} (${id})` : (names.get(id) ?? id));
 }
+
+const JOB_NAMES = new Map([
+  ["calibrate", "Calibration"],
+  ["simulate", "Simulation"],
+  ["compare", "Comparison with other rules"],
+  ["cross-validate", "Cross-validation"],
+]);
+export const jobName = (kind) => JOB_NAMES.get(kind) ?? titled(kind);
+
+export const ABOUT_SCORE = "The score J adds up shortage and spill. Lower is better.";

@@ -1,8 +1,8 @@
 // Collections as tables, a page at a time.
-import { get, scenarioOf } from "../api.js";
+import { get, ruleOf, scenarioOf } from "../api.js";
 import { badge, column, figure, fill, h, link, table } from "../dom.js";
 import { action, alertBox } from "../form.js";
-import { ruleName, score, titled, when } from "../words.js";
+import { jobName, ruleName, score, when } from "../words.js";
 
 const REFRESH_MS = 2000;
 export const isActive = (job) => job.status === "accepted" || job.status === "running";
@@ -17,7 +17,7 @@ export async function list(label, path, columns, nothing, watch) {
 
   async function load(from, before) {
     const page = await get(from);
-    const named = await Promise.all(page.items.map(withScenario));
+    const named = await Promise.all(page.items.map(withNames));
     [items, next] = [[...before, ...named], page.next];
     const more =
       next &&
@@ -43,9 +43,17 @@ export async function list(label, path, columns, nothing, watch) {
   return box;
 }
 
-const withScenario = async (item) =>
-  item.scenario_id ? { ...item, scenario: await scenarioOf(item.scenario_id) } : item;
+const withNames = async (item) => ({
+  ...item,
+  scenario: item.scenario_id && (await scenarioOf(item.scenario_id)),
+  approved: item.revision && "rule_name" in item && (await approvedRule(item)),
+});
 
+/** An approval keeps only a name that was given. */
+export const approvedRule = async ({ rule_id: id, rule_name: name }) =>
+  name ? { id, name } : ruleOf(id);
+
+export const ruleLink = (rule) => link("rules", rule.id, ruleName(rule));
 export const scenarioColumn = column("Scenario", (item) =>
   link("scenarios", item.scenario_id, item.scenario.name),
 );
@@ -58,16 +66,16 @@ const only = (scenarioId) => (scenarioId ? `?scenario_id=${encodeURIComponent(sc
 
 export function jobs(signal, scenarioId) {
   const columns = [
-    column("Job", (job) => link("jobs", job.id, titled(job.kind))),
+    column("Run", (job) => link("jobs", job.id, jobName(job.kind))),
     ...(scenarioId ? [] : [scenarioColumn]),
     column("Status", (job) => [badge(job.status), job.status === "running" && ` ${job.progress}%`]),
-    figure("Best J", (job) => score(job.best_objective)),
-    ...madeColumns("Posted"),
+    figure("Score J", (job) => score(job.best_objective)),
+    ...madeColumns("Started"),
   ];
   const nothing = scenarioId
-    ? "No job has run on this scenario."
-    : "There are no jobs yet. Open a scenario to start one.";
-  return list("Jobs", `/v1/jobs${only(scenarioId)}`, columns, nothing, {
+    ? "Nothing has been run on this version."
+    : "There are no runs yet. Open a scenario to start one.";
+  return list("Runs", `/v1/jobs${only(scenarioId)}`, columns, nothing, {
     signal,
     isChanging: isActive,
   });
@@ -75,10 +83,10 @@ export function jobs(signal, scenarioId) {
 
 export function rules(scenarioId) {
   const columns = [
-    column("Rule", (rule) => link("rules", rule.id, ruleName(rule.name, rule.id))),
+    column("Rule", ruleLink),
     ...(scenarioId ? [] : [scenarioColumn]),
-    figure("J", (rule) => score(rule.objective)),
-    column("From", (rule) => (rule.job_id ? link("jobs", rule.job_id, "a job") : "–")),
+    figure("Score J", (rule) => score(rule.objective)),
+    column("From", (rule) => (rule.job_id ? link("jobs", rule.job_id, "a run") : "–")),
     ...madeColumns("Stored"),
   ];
   return list(

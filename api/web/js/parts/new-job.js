@@ -1,32 +1,22 @@
-// The form that starts any kind of job.
+// The form that starts a calibration or, under its options, any other kind of job.
 import { forms, pathOf, post } from "../api.js";
-import { card, fill, h, hashOf } from "../dom.js";
+import { anchored, card, fill, h, hashOf, linkButton } from "../dom.js";
 import { field, form, Numbers, primary, select } from "../form.js";
-import { ruleName, titled } from "../words.js";
+import { jobName, ruleName } from "../words.js";
 import { control, readAll } from "./options.js";
 
-const FIRST_KINDS = ["compare", "calibrate", "simulate"];
+const FIRST_KINDS = ["calibrate", "compare", "simulate"];
 const SELDOM_USED = [
-  "optimizer",
-  "knots",
-  "hold",
-  "start",
-  "threads",
-  "ensemble_unit",
-  "hold_back",
-  "labels",
-  "time_limit",
-  "webhook",
-  "iea_pso",
+  ...["seed", "evaluations", "optimizer", "knots", "hold", "threads"],
+  ...["ensemble", "ensemble_unit", "hold_back", "labels", "time_limit", "webhook", "iea_pso"],
 ];
 
 export async function newJob(scenario, rules) {
   const { kinds } = await forms();
-  const names = [
-    ...new Set([...FIRST_KINDS.filter((name) => name in kinds), ...Object.keys(kinds)]),
-  ];
+  const names = [...new Set([...FIRST_KINDS, ...Object.keys(kinds)])];
   const options = h("div"),
-    summary = h("p.soft");
+    summary = h("p.soft"),
+    start = primary();
   let controls;
 
   function showOptions() {
@@ -38,10 +28,11 @@ export async function newJob(scenario, rules) {
       wanted.flatMap((name) => controls.find(([each]) => each === name)?.[1].element);
     const usual = controls.map(([name]) => name).filter((name) => !SELDOM_USED.includes(name));
     fill(summary, kind.summary);
+    fill(start, kindInput.value === "calibrate" ? "Calibrate" : "Start");
     fill(
       options,
       h("div.fields", elements(usual)),
-      h("details", h("summary", "More options"), h("div.fields", elements(SELDOM_USED))),
+      h("details", h("summary", "Expert options"), h("div.fields", elements(SELDOM_USED))),
     );
   }
 
@@ -49,11 +40,8 @@ export async function newJob(scenario, rules) {
     const numbers = new Numbers(),
       body = await readAll(controls, numbers);
     numbers.check();
-    if (body.rules && "labels" in kinds[kindInput.value].schema.properties) {
-      body.labels ??= body.rules.map((id) =>
-        ruleName(rules.find((rule) => rule.id === id).name, id),
-      );
-    }
+    if (body.rules && "labels" in kinds[kindInput.value].schema.properties)
+      body.labels ??= body.rules.map((id) => ruleName(rules.find((rule) => rule.id === id)));
     const job = await post(`${pathOf("scenarios", scenario.id)}/jobs`, {
       kind: kindInput.value,
       ...body,
@@ -62,11 +50,22 @@ export async function newJob(scenario, rules) {
   }
 
   const kindInput = select(
-    names.map((name) => [name, titled(name)]),
+    names.map((name) => [name, jobName(name)]),
     names[0],
     { onchange: showOptions },
   );
   showOptions();
-  const kindField = h("div.fields", field("Kind of job", kindInput, "/kind"));
-  return card("Start a job", form(submit, [kindField, summary, options], primary("Start")));
+  const folded = h(
+    "details",
+    h("summary", "Options and other studies"),
+    h("div.fields", field("Study", kindInput, "/kind")),
+    summary,
+    options,
+  );
+  const about = h(
+    "p",
+    "A calibration searches for the rule that keeps your promises with the least shortage and spill. You can also draw a rule yourself, such as the one in use today.",
+  );
+  const draw = linkButton("Draw a rule", hashOf("scenarios", scenario.id, "rule"));
+  return anchored("calibrate", card("Find a rule", about, form(submit, folded, [start, draw])));
 }

@@ -1,11 +1,17 @@
-// From chosen files to a stored scenario, by way of mending whatever is wrong.
-import { forms, parsed, post, Refusal, send } from "../api.js";
-import { card, fill, h, hashOf } from "../dom.js";
-import { action, alertBox, attempt, field, primary } from "../form.js";
-import { Editor } from "./editor.js";
-import { Tables } from "./tables.js";
+// The ways to start a scenario: a workbook, a file with its tables, the editor or the example.
+import { download, forms, parsed, post, Refusal, send } from "../api.js";
+import { card, h, hashOf } from "../dom.js";
+import { discard } from "../editing/draft.js";
+import { alertBox, attempt, field } from "../form.js";
+import { filesOf } from "../scenario/files.js";
+import { draftOf, newDraftAddress } from "../views/scenario-editor.js";
 
-const isScenario = (file) => /\.(json|ya?ml)(\.txt)?$/i.test(file.name);
+const isDocument = (file) => /\.(json|ya?ml)(\.txt)?$/i.test(file.name);
+const isWorkbook = (file) => /\.(xls[xmb]?|ods)$/i.test(file.name);
+const TEMPLATES = [
+  ["en", "English", "scenario.xlsx"],
+  ["zh", "中文", "scenario-zh.xlsx"],
+];
 
 async function exampleFiles() {
   const fetched = async (path) =>
@@ -13,75 +19,47 @@ async function exampleFiles() {
   return Promise.all((await forms()).example.map(fetched));
 }
 
+/** The address to go on to: the stored scenario's or, if something is missing, the editor's. */
+async function taken(files) {
+  const documents = files.filter(isDocument);
+  const [scenario, another] = documents.length ? documents : files.filter(isWorkbook);
+  if (another) throw Refusal.at("/#files", "Several of these could be the scenario. Choose one.");
+  if (!scenario)
+    throw Refusal.at(
+      "/#files",
+      "This is no scenario. For a table of inflows, open the editor and upload it there.",
+    );
+  if (isWorkbook(scenario)) return hashOf("scenarios", (await post("/v1/scenarios", scenario)).id);
+
+  const draft = draftOf(await parsed(scenario, "/#files"));
+  filesOf(draft).offer(files.filter((file) => file !== scenario));
+  if ((await filesOf(draft).attach(draft)).length) return draft.address;
+  try {
+    const stored = await post("/v1/scenarios", draft.document);
+    discard(draft.address);
+    return hashOf("scenarios", stored.id);
+  } catch (error) {
+    if (error.status === 422 && draft.isKept) return draft.address;
+    discard(draft.address);
+    throw error;
+  }
+}
+
 export function newScenario() {
-  const alert = alertBox(),
-    mending = h("div");
-  let tables = new Tables(),
-    editor,
-    filename;
-
-  async function take(files) {
-    const scenarios = files.filter(isScenario);
-    if (scenarios.length > 1)
-      throw Refusal.at(
-        "/#files",
-        "Several of these could be the scenario. Choose one, with its tables.",
-      );
-    // Another scenario's table must not be taken for this one's because it has the same name.
-    if (scenarios.length && filename) tables = new Tables();
-    tables.offer(files.filter((file) => !isScenario(file)));
-    if (scenarios.length) {
-      fill(mending);
-      [editor, filename] = [undefined, scenarios[0].name];
-      editor = new Editor(await parsed(scenarios[0], "/#files"));
-    }
-    if (!editor) throw Refusal.at("/#files", "Now choose the scenario too: a .json or .yaml file.");
-    await save();
-  }
-
-  async function save() {
-    const document = editor.read();
-    try {
-      const stored = await post("/v1/scenarios", await tables.uploaded(document));
-      if (root.isConnected) location.hash = hashOf("scenarios", stored.id);
-    } catch (error) {
-      error.faults &&= error.faults.map((fault) => Tables.asNamed(fault, document));
-      editor.showFields(error.faults);
-      showMending();
-      throw error;
-    }
-  }
-
-  function showMending() {
-    const other = action("Edit as text", alert, () => {
-      editor.read();
-      if (editor.isText) editor.showFields();
-      else editor.showText();
-      other.textContent = editor.isText ? "Edit as fields" : "Edit as text";
+  const alert = alertBox();
+  const take = (files) =>
+    attempt(root, alert, async () => {
+      const address = await taken(await files);
+      if (root.isConnected) location.hash = address;
     });
-    const hint = h(
-      "p.soft",
-      "Mend it here, or in your own files and choose them again. Changes here do not touch your files.",
-    );
-    fill(
-      mending,
-      h("h3", filename),
-      hint,
-      tables.view(),
-      editor.element,
-      h("div.row", primary("Check and save"), other),
-    );
-  }
-
-  const run = (act) => attempt(root, alert, act);
+  const button = (text, onclick, style = "button") => h(style, { type: "button", onclick }, text);
   const input = h("input", { type: "file", multiple: true });
   input.onchange = () => {
     const files = [...input.files];
-    input.value = ""; // so that the same file, mended, can be chosen again
-    if (files.length) run(() => take(files));
+    input.value = ""; // so that the same file, corrected, can be chosen again
+    if (files.length) take(files);
   };
-  const hint =
-    "A scenario in JSON or YAML, together with the tables that it names. You can also drop them here.";
+  const hint = "Or drop it here. A JSON or YAML scenario works too, together with its tables.";
   const drop = h(
     "div.drop",
     {
@@ -93,31 +71,41 @@ export function newScenario() {
       ondrop: (event) => {
         event.preventDefault();
         drop.classList.remove("over");
-        run(() => take([...event.dataTransfer.files]));
+        take([...event.dataTransfer.files]);
       },
     },
-    field("Scenario and tables", input, "/#files", hint),
+    field("Your workbook", input, "/#files", hint),
   );
-  const example = h(
-    "button",
-    { type: "button", onclick: () => run(async () => take(await exampleFiles())) },
-    "Load the example",
-  );
-  const about = h(
-    "span.soft",
-    "The lower Luan River: a real layout, with generated inflows and assumed demands.",
-  );
-  const onsubmit = (event) => {
-    event.preventDefault();
-    run(save);
+  const template = ([language, text, name]) => {
+    const path = `/v1/scenario-template.xlsx?language=${language}`;
+    return button(text, () => attempt(root, alert, () => download(path, name)), "button.small");
   };
+  const way = (title, text, ...content) => h("div", h("h3", title), h("p.soft", text), content);
   const root = h(
-    "form",
-    { novalidate: true, onsubmit },
-    drop,
-    h("div.row", example, about),
+    "div",
+    h(
+      "div.ways",
+      way(
+        "From a workbook",
+        "Download one that is filled in, put in your own figures, and bring it back.",
+        h("div.row", "Download the workbook:", TEMPLATES.map(template)),
+        drop,
+      ),
+      h(
+        "div",
+        way(
+          "In the editor",
+          "Fill in forms beside a diagram of the network.",
+          button("Open the editor", () => (location.hash = newDraftAddress())),
+        ),
+        way(
+          "From the example",
+          "The lower Luan River: a real layout, with generated inflows and assumed demands.",
+          button("Load the example", () => take(exampleFiles())),
+        ),
+      ),
+    ),
     alert,
-    mending,
   );
-  return card("Add a scenario", root);
+  return card("Describe your system", root);
 }

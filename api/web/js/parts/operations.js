@@ -1,6 +1,6 @@
 // From today's storages to a dispatch or an outlook, under a rule or a system's rule in force.
 import { get, may, pathOf, post, Refusal } from "../api.js";
-import { card, fill, h } from "../dom.js";
+import { fill, h } from "../dom.js";
 import { action, alertBox, field, form, numberInput, Numbers, primary, select } from "../form.js";
 import { unitOf } from "../words.js";
 import { outlook } from "./outlook.js";
@@ -9,13 +9,20 @@ import { changeInputs, reservoirInputs } from "./state.js";
 
 const RATES = ["m3/s", "cfs", "MGD", "ML/d"];
 
+/** The rate that goes with the scenario's volumes. */
+function usualRate(volumeUnit) {
+  if (/\b(mg|bg|mgal)$/i.test(volumeUnit)) return "MGD";
+  if (/af$|ft|feet|foot/i.test(volumeUnit)) return "cfs";
+  return /\b(ml|gl|megalit\w+|gigalit\w+)$/i.test(volumeUnit) ? "ML/d" : "m3/s";
+}
+
 function today() {
   const now = new Date();
   return new Date(now - now.getTimezoneOffset() * 60_000).toISOString().slice(0, 10);
 }
 
 export function operations(path, ruleId, summary, dispatched = () => {}) {
-  const answer = h("div", { tabindex: -1 }),
+  const answer = h("div.answer", { tabindex: -1 }),
     about = h("p.soft"),
     alert = alertBox();
   const date = h("input", { type: "date", value: today(), onchange: showPeriod });
@@ -24,7 +31,7 @@ export function operations(path, ruleId, summary, dispatched = () => {}) {
   const givenIn = select([["", `${unitOf(summary.volume_unit)} over the period`], ...rates], "");
   const reservoirs = reservoirInputs(summary, givenIn),
     changes = changeInputs(summary, givenIn);
-  const flowUnit = select(rates, RATES[0]),
+  const flowUnit = select(rates, usualRate(summary.volume_unit)),
     months = numberInput({ value: 12 });
   const forecast = h("input", { type: "file" });
   const quantity = (value) => (value && givenIn.value ? { value, unit: givenIn.value } : value);
@@ -32,7 +39,21 @@ export function operations(path, ruleId, summary, dispatched = () => {}) {
     new URLSearchParams({ date: date.value, ...(end.value && { end: end.value }) }).toString();
   const fetchPeriod = () => get(`${pathOf("rules", ruleId)}/period?${query()}`);
 
+  // A number means something else in another unit, so none is kept.
+  givenIn.addEventListener("change", () => {
+    const count = reservoirs.clearInflows() + changes.clear();
+    fill(
+      alert,
+      count > 0 &&
+        h(
+          "p",
+          "The inflows and changes were in another unit, and are cleared. Give them in this one.",
+        ),
+    );
+  });
+
   async function showPeriod() {
+    reservoirs.showPeriod(null);
     // A year that is being typed passes through 0002, 0020 and 0202.
     if (date.value < "1000" || (end.value && end.value < "1000")) return;
     const asked = query(),
@@ -78,10 +99,8 @@ export function operations(path, ruleId, summary, dispatched = () => {}) {
   async function submit(what) {
     fill(answer);
     if (what === "dispatch") {
-      fill(
-        answer,
-        card("Releases", releases(await post(`${path}/dispatch`, bodyFor(what)), summary)),
-      );
+      const decided = await post(`${path}/dispatch`, bodyFor(what));
+      fill(answer, h("h2", "Releases"), releases(decided, summary));
       dispatched();
     } else {
       const file = forecast.files[0];
@@ -98,12 +117,12 @@ export function operations(path, ruleId, summary, dispatched = () => {}) {
   const useUsual = action(
     "Fill in the usual inflows",
     alert,
-    async () => {
+    () => {
       if (givenIn.value)
         throw new Refusal(
           "The usual inflows are volumes. First choose volumes over the period, above.",
         );
-      reservoirs.useInflows(await fetchPeriod());
+      reservoirs.useUsualInflows();
       fill(answer);
     },
     "button.small",
@@ -113,7 +132,6 @@ export function operations(path, ruleId, summary, dispatched = () => {}) {
       "div.fields",
       field("Date", date, "/date"),
       field("Inflows and changes are in", givenIn, "/#unit"),
-      field("Outlook, in months", months, "/months"),
     ),
     about,
     reservoirs.element,
@@ -137,6 +155,7 @@ export function operations(path, ruleId, summary, dispatched = () => {}) {
       h("summary", "More options"),
       h(
         "div.fields",
+        field("Outlook, in months", months, "/months"),
         field("Last day of the dispatch", end, "/end", "Default: the last day of the step."),
         field("Show flows in", flowUnit, "/flow_unit"),
         field(
@@ -157,5 +176,5 @@ export function operations(path, ruleId, summary, dispatched = () => {}) {
   // An answer must not stay beside inputs that it no longer belongs to.
   element.addEventListener("input", () => fill(answer));
   showPeriod();
-  return [card(may("dispatcher") ? "Dispatch and outlook" : "Outlook", element), answer];
+  return [element, answer];
 }

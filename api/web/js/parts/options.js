@@ -4,10 +4,19 @@ import { parsed, Refusal, upload } from "../api.js";
 import { h } from "../dom.js";
 import { pointerOf } from "../faults.js";
 import { field, numberInput, select } from "../form.js";
-import { ruleName, score, titled } from "../words.js";
+import { namer, ruleName, score, titled } from "../words.js";
 
 const ORDER = "order:",
   FILE = "file:";
+const LABELS = {
+  train: "Train on",
+  knots: "Points on a curve",
+  start: "Start from",
+  hold: "Keep as it is",
+  rules: "Stored rules",
+  years: "Generated years",
+};
+export const optionName = (name) => LABELS[name] ?? titled(name);
 
 /** `context` is {kind: its entry in forms.json, summary: the scenario's, rules: those stored}. */
 export function control(path, property, context) {
@@ -17,7 +26,7 @@ export function control(path, property, context) {
     schema.$ref ? kind.schema.$defs[schema.$ref.split("/").at(-1)] : schema;
   const schema = resolve(property.anyOf?.find((each) => each.type !== "null") ?? property);
   const option = {
-    label: titled(name),
+    label: optionName(name),
     pointer: pointerOf(...path),
     hint: property.description,
     fallback: property.default,
@@ -119,26 +128,31 @@ function group({ label, pointer }, path, schema, context) {
 const stored = (rules) =>
   rules.map((rule) => [
     rule.id,
-    ruleName(rule.name, rule.id) + (rule.objective == null ? "" : `, J ${score(rule.objective)}`),
+    ruleName(rule) + (rule.objective == null ? "" : `, score ${score(rule.objective)}`),
   ]);
 
 function ruleChoices(option, rules) {
   const hint = rules.length
     ? "Stored rules to include."
-    : "To include a rule, such as today's, store it first, below.";
+    : "To include a rule, such as today's, draw it or store it first.";
   return choices({ ...option, hint }, stored(rules));
 }
 
 export function ruleChoice({ label, pointer, fallback }, { summary, rules }) {
   const ids = [...new Set(summary.groups.flatMap((each) => each.members))];
-  const order = h("input", {
-    value: ids.join(","),
-    "aria-label": "Reservoirs' ids, the first drawn first",
-    hidden: true,
-  });
+  const named = ids.map((id) => [id, namer(summary.reservoirs)(id)]);
+  const order = h("div.order", { hidden: true });
+  const showOrder = () =>
+    order.append(
+      ...ids.map((id, n) => select(named, id, { "aria-label": `Drawn as number ${n + 1}` })),
+    );
+  // Quoted as in a CSV file, since an id may hold a comma.
+  const quoted = ({ value }) =>
+    /[,"]|^\s|\s$/.test(value) ? `"${value.replaceAll('"', '""')}"` : value;
   const file = h("input", { type: "file", "aria-label": "The rule's file", hidden: true });
   const onchange = () => {
     order.hidden = input.value !== ORDER;
+    if (!order.hidden && !order.firstChild) showOrder();
     file.hidden = input.value !== FILE;
   };
   const fixed = [
@@ -155,7 +169,9 @@ export function ruleChoice({ label, pointer, fallback }, { summary, rules }) {
   const input = select(options, fallback, { onchange });
   const read = () => {
     if (input.value !== FILE)
-      return input.value === ORDER ? ORDER + order.value : input.value || undefined;
+      return input.value === ORDER
+        ? ORDER + [...order.children].map(quoted).join(",")
+        : input.value || undefined;
     if (!file.files.length) throw Refusal.at(pointer, "Choose the rule's file.");
     return parsed(file.files[0], pointer);
   };

@@ -1,8 +1,8 @@
 // An outlook: storage as a fan of percentiles, and the chances of cuts and spill.
-import { card, column, figure, fill, h, notice, table } from "../dom.js";
+import { column, figure, fill, h, notice, table } from "../dom.js";
 import { field, select } from "../form.js";
-import { namer, number, percent, unitOf } from "../words.js";
-import { legend, plot } from "./plot.js";
+import { dayAfter, namer, number, percent, unitOf } from "../words.js";
+import { legend, line, plot } from "./plot.js";
 
 const BANDS = [
   [5, 95, "#dbe9f5"],
@@ -17,17 +17,6 @@ const CHANCES = [
   ["past_max_cut_chance", "A cut past the allowed", "#b5402f"],
   ["spill_chance", "Spill", "#1b6ca8"],
 ];
-
-const dayAfter = (day) => new Date(Date.parse(day) + 86_400_000).toISOString().slice(0, 10);
-const line = (name, x, y, style, more) => ({
-  type: "scatter",
-  mode: "lines",
-  name,
-  x,
-  y,
-  line: style,
-  ...more,
-});
 
 export async function outlook(place, reply, summary) {
   const unit = unitOf(reply.volume_unit),
@@ -56,8 +45,9 @@ export async function outlook(place, reply, summary) {
   const source = reply.source === "record" ? "years of the record" : "members of the forecast";
   fill(
     place,
-    card(
-      "Outlook",
+    h(
+      "div",
+      h("h2", "Outlook"),
       h(
         "p.lead",
         `By ${reply.end}, the chance of some cut is ${percent(total.any_cut_chance)}, of a cut past what is allowed ` +

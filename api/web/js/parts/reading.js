@@ -21,7 +21,7 @@ export function howRead(dataset) {
   const doubts = [...new Set(dataset.columns.flatMap((c) => c.warnings))];
   return h(
     "details",
-    { open: dataset.columns.length <= 12 || doubts.length > 0 },
+    { open: doubts.length > 0 || dataset.columns.some((c) => c.gap_count) },
     h("summary", `How ${dataset.filename} was read`),
     h("p.soft", [...settings, ...dataset.notes, ...ignored].join(" ")),
     doubts.map(notice),

@@ -1,6 +1,8 @@
 // A dispatch's answer: who gets how much, from which reservoir, and why.
+import { saveAs } from "../api.js";
 import { column, figure, h, notice, table } from "../dom.js";
 import { namer, number, percent, unitOf } from "../words.js";
+import { csvOf } from "./csv.js";
 
 const withIds = (parts) => Object.entries(parts).map(([id, part]) => ({ ...part, id }));
 const why = column("Why", (part) => part.reason.text, "prose");
@@ -34,9 +36,47 @@ export function releases(answer, summary) {
   const level = figure("End level", (r) =>
     r.level == null ? "–" : `${r.level.toFixed(2)} ${r.level_unit}`,
   );
+  const sheet = () => {
+    const row = (what, from, to, volume, flow, { text }) => [
+      answer.date,
+      answer.end,
+      what,
+      from,
+      to,
+      volume,
+      answer.volume_unit,
+      flow,
+      answer.flow_unit,
+      text,
+    ];
+    return [
+      [
+        "First day",
+        "Last day",
+        "What",
+        "From",
+        "To",
+        "Volume",
+        "Unit",
+        "Mean flow",
+        "Unit of flow",
+        "Why",
+      ],
+      ...routes.map((r) =>
+        row(r.demand ? "Link" : "Transfer", r.from, r.to, r.volume, r.flow, r.reason),
+      ),
+      ...reservoirs.map((r) =>
+        row("To the river", reservoir(r.id), "", r.river_release, r.river_flow, r.reason),
+      ),
+      ...reservoirs.map((r) => row("Spill", reservoir(r.id), "", r.spill, r.spill_flow, r.reason)),
+      ...demands.map((d) => row("Supply", "", demand(d.id), d.supply, d.flow, d.reason)),
+    ];
+  };
+  const onclick = () => saveAs(csvOf(sheet()), `releases-${answer.date}.csv`);
   return [
     h("p.lead", `From ${answer.date} to ${answer.end}: `, cuts(demands, demand)),
     answer.system && h("p.soft", `Under revision ${answer.revision} of ${answer.system}.`),
+    h("div.row", h("button", { type: "button", onclick }, "Download the releases")),
     answer.notes.map((note) => notice(note.text)),
     titled(
       "Supply",
@@ -81,9 +121,9 @@ export function releases(answer, summary) {
       "Targets on the curves",
       [
         column("Joint demand", (member) => demand(member.demand)),
-        column("Member, with all upstream of it", (member) => reservoir(member.id)),
+        column("Reservoir, with those upstream of it", (member) => reservoir(member.id)),
         volume("Target", "storage"),
-        figure("Target", (member) => percent(member.fraction), "of its room"),
+        figure("Target", (member) => percent(member.fraction), "percent full"),
       ],
       targets,
     ),

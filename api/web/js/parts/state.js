@@ -1,5 +1,6 @@
 // Inputs for the state of a system today: storages or levels, inflows, and what has changed.
 import { column, figure, h, table } from "../dom.js";
+import { grid } from "../editing/grid.js";
 import { pointerOf } from "../faults.js";
 import { numberInput, select } from "../form.js";
 import { namer, number, unitOf } from "../words.js";
@@ -7,6 +8,10 @@ import { namer, number, unitOf } from "../words.js";
 const cell = (pointer, content, also) =>
   h("div.field", { "data-pointer": pointer, "data-also-pointer": also }, content);
 const filled = (entries) => Object.fromEntries(entries.filter(([, value]) => value !== undefined));
+
+/** Gives how many of them held something. */
+const cleared = (inputs) =>
+  inputs.filter((input) => input.value).map((input) => (input.value = "")).length;
 
 /** Text that follows the choice of unit. */
 function unitShown(choice) {
@@ -25,20 +30,35 @@ export function reservoirInputs(summary, givenIn) {
     ...reservoir,
     storage: numberInput({ "aria-label": `Storage of ${name(reservoir.id)}` }),
     measure:
-      reservoir.level_unit &&
-      select(
-        [
-          ["storage", unit],
-          ["level", `level, ${reservoir.level_unit}`],
-        ],
-        "storage",
-        {
-          "aria-label": `What is given for ${name(reservoir.id)}`,
-        },
-      ),
+      reservoir.level_unit && reservoir.capacity > 0
+        ? select(
+            [
+              ["storage", unit],
+              ["level", `level, ${reservoir.level_unit}`],
+            ],
+            "storage",
+            {
+              "aria-label": `What is given for ${name(reservoir.id)}`,
+            },
+          )
+        : undefined,
     inflow: numberInput({ "aria-label": `Inflow to ${name(reservoir.id)}` }),
     usual: h("span"),
   }));
+  // The usual inflows follow the period, until the user types over them.
+  const usual = new Set();
+  let period;
+  const showUsual = () => {
+    for (const r of rows) {
+      const inflow = period?.reservoirs[r.id].inflow;
+      r.usual.textContent = number(inflow);
+      if (usual.has(r)) r.inflow.value = inflow === undefined ? "" : Number(inflow.toPrecision(6));
+    }
+  };
+  for (const r of rows) {
+    r.inflow.addEventListener("input", () => usual.delete(r));
+    r.measure?.addEventListener("change", () => cleared([r.storage]));
+  }
   const storage = (r) =>
     cell(
       pointerOf("storage", r.id),
@@ -47,37 +67,69 @@ export function reservoirInputs(summary, givenIn) {
     );
   const columns = [
     column("Reservoir", (r) => name(r.id)),
-    { title: "Storage now", unit, cell: storage },
+    { title: "Storage now", unit, cell: (r) => r.storageCell },
     {
       title: "Expected inflow",
       unit: unitShown(givenIn),
-      cell: (r) => cell(pointerOf("inflow", r.id), r.inflow),
+      cell: (r) => r.inflowCell,
     },
     figure("Capacity", (r) => number(r.capacity), unit),
     figure("Usual inflow", (r) => r.usual, unit),
   ];
+  for (const r of rows) {
+    r.storageCell = r.capacity > 0 ? storage(r) : h("span.soft", "a junction");
+    r.inflowCell = cell(pointerOf("inflow", r.id), r.inflow);
+  }
   return {
-    element: table("Reservoirs today", columns, rows),
-    showPeriod(period) {
-      for (const r of rows) r.usual.textContent = number(period?.reservoirs[r.id].inflow);
+    element: grid({
+      label: "Reservoirs today",
+      count: () => rows.length,
+      columns: columns.map((each) => ({ ...each, cell: (n) => each.cell(rows[n]) })),
+    }),
+    showPeriod(shown) {
+      period = shown;
+      showUsual();
     },
-    useInflows(period) {
-      for (const r of rows) r.inflow.value = Number(period.reservoirs[r.id].inflow.toPrecision(6));
+    useUsualInflows() {
+      for (const r of rows) usual.add(r);
+      showUsual();
+    },
+    clearInflows() {
+      usual.clear();
+      return cleared(rows.map((r) => r.inflow));
     },
     storages(numbers) {
       const given = (measure) => rows.filter((r) => (r.measure?.value ?? "storage") === measure);
       const read = (measure) =>
-        filled(given(measure).map((r) => [r.id, numbers.of(r.storage, { required: true })]));
+        filled(
+          given(measure).map((r) => [
+            r.id,
+            r.capacity > 0 ? numbers.of(r.storage, { required: true }) : 0,
+          ]),
+        );
       return { storage: read("storage"), level: read("level") };
     },
     inflows: (numbers, quantity) => filled(rows.map((r) => [r.id, quantity(numbers.of(r.inflow))])),
   };
 }
 
+/** A link's or transfer's id is the ids of its ends, with a colon between them. */
+export function routeName(summary, kind, id) {
+  const [reservoir, demand] = [namer(summary.reservoirs), namer(summary.demands)];
+  const routes =
+    kind === "transfer_capacity"
+      ? summary.transfers.map((t) => [`${t.from}:${t.to}`, reservoir(t.from), reservoir(t.to)])
+      : summary.demands.flatMap((d) =>
+          d.sources.map((s) => [`${s}:${d.id}`, reservoir(s), demand(d.id)]),
+        );
+  const found = routes.filter(([each]) => each === id);
+  return found.length ? `${found[0][1]} to ${found[0][2]}` : id;
+}
+
 const CHANGES = {
   demand: "Demand",
-  link_capacity: "Capacity of link",
-  transfer_capacity: "Capacity of transfer",
+  link_capacity: "Capacity of the link from",
+  transfer_capacity: "Capacity of the transfer from",
 };
 
 export function changeInputs(summary, givenIn) {
@@ -88,7 +140,7 @@ export function changeInputs(summary, givenIn) {
   let rows = [];
 
   function row(kind, id, planned) {
-    const label = `${CHANGES[kind]} ${kind === "demand" ? demandName(id) : id}`,
+    const label = `${CHANGES[kind]} ${kind === "demand" ? demandName(id) : routeName(summary, kind, id)}`,
       pointer = pointerOf(kind, id);
     if (!typed.has(pointer)) typed.set(pointer, numberInput({ "aria-label": label }));
     return { kind, id, planned, label, pointer, input: typed.get(pointer) };
@@ -111,6 +163,7 @@ export function changeInputs(summary, givenIn) {
       ];
       element.replaceChildren(table("Changes", columns, rows));
     },
+    clear: () => cleared([...typed.values()]),
     read(numbers, quantity) {
       const of = (kind) =>
         filled(

@@ -1,13 +1,23 @@
 import { download, everyItem, get, may, pathOf, scenarioOf, send } from "../api.js";
-import { badge, card, facts, fill, h, link, notice } from "../dom.js";
+import { badge, card, facts, fill, h, hashOf, link, linkButton, notice } from "../dom.js";
 import { action, alertBox, attempt } from "../form.js";
+import { headlines } from "../parts/headlines.js";
+import { journey } from "../parts/journey.js";
 import { isActive, jobs } from "../parts/lists.js";
-import { number, ruleName, score, titled, when } from "../words.js";
+import { optionName } from "../parts/options.js";
+import { runOfJob } from "../parts/runs.js";
+import { framed } from "../parts/sheet.js";
+import { ABOUT_SCORE, jobName, number, score, when } from "../words.js";
 
 const POLL_MS = 500;
 
 export async function jobList({ signal }) {
-  return [h("h1", "Jobs"), card(null, await jobs(signal))];
+  return [
+    h("h1", "Runs"),
+    h("p.soft", "Calibrations and other studies. ", ABOUT_SCORE),
+    h("div.row", linkButton("Put two side by side", "#/compare")),
+    card(null, await jobs(signal)),
+  ];
 }
 
 export async function jobView({ id, signal }) {
@@ -18,11 +28,12 @@ export async function jobView({ id, signal }) {
     trouble = h("div"),
     about = h("div"),
     outcome = h("div"),
-    report = h("div");
+    report = h("div"),
+    steps = h("div", await journey("calibrate", { scenario }));
   const status = h("span", { role: "status" }),
     bar = h("progress", { max: 100, "aria-label": "Progress" }),
     share = h("span");
-  const cancel = action("Cancel the job", alert, () => send("DELETE", path));
+  const cancel = action("Cancel the run", alert, () => send("DELETE", path));
 
   function show() {
     if (status.dataset.status !== job.status)
@@ -44,32 +55,42 @@ export async function jobView({ id, signal }) {
         show();
       } catch (error) {
         if (error.status === 404) return fill(trouble, notice(error.message));
-        fill(trouble, notice(`${error.message} The job is not lost: this page keeps asking.`));
+        fill(trouble, notice(`${error.message} The run is not lost: this page keeps asking.`));
       }
     }
     if (job.error) fill(outcome, h("p.alert", job.error));
-    if (job.status === "successful")
-      await attempt(outcome, alert, () => showResult(job, outcome, report, alert, signal));
+    if (job.status !== "successful") return;
+    await attempt(outcome, alert, async () => {
+      const { items } = await get(`/v1/rules?job_id=${encodeURIComponent(id)}`);
+      fill(steps, await journey("calibrate", { scenario, rule: items.at(-1) }));
+      await showResult(job, outcome, report, alert, signal);
+    });
   }
 
   show();
   watch();
   return [
-    h("h1", `${titled(job.kind)} job`),
+    steps,
+    h("h1", jobName(job.kind)),
     h("p.soft", "On ", link("scenarios", scenario.id, scenario.name)),
-    card(null, about, h("div.row", status, bar, share, cancel), trouble, outcome, alert),
+    card(null, about, h("div.row", status, bar, share, cancel), trouble, alert),
+    outcome,
     report,
   ];
 }
 
 function summary(job) {
   const brief = (value) =>
-    value?.balancing ? "a given rule" : typeof value === "string" ? value : JSON.stringify(value);
+    value?.balancing || /^[0-9a-f]{32}$/.test(value)
+      ? "given"
+      : typeof value === "string"
+        ? value
+        : JSON.stringify(value);
   return facts([
-    ["Posted", [when(job.created_at), ` by ${job.created_by}`]],
+    ["Started", [when(job.created_at), ` by ${job.created_by}`]],
     [
-      isActive(job) ? "Best J so far" : "Objective J",
-      job.best_objective == null ? null : score(job.best_objective),
+      "Best score so far",
+      isActive(job) && job.best_objective != null ? score(job.best_objective) : null,
     ],
     [
       "Running time",
@@ -77,42 +98,51 @@ function summary(job) {
         ? `${number(Math.round(job.run_seconds * 10) / 10)} s`
         : null,
     ],
-    ...Object.entries(job.options).map(([name, value]) => [
-      titled(name),
-      [value].flat().map(brief).join(", "),
-    ]),
+    ...Object.entries(job.options)
+      .filter(([name]) => !(name === "rules" && job.options.labels))
+      .map(([name, value]) => [
+        optionName(name === "labels" ? "rules" : name),
+        [value].flat().map(brief).join(", "),
+      ]),
   ]);
 }
 
 async function showResult(job, outcome, report, alert, signal) {
-  const rules = (await everyItem(`/v1/rules?job_id=${encodeURIComponent(job.id)}`)).reverse();
+  const [rules, run] = await Promise.all([
+    everyItem(`/v1/rules?job_id=${encodeURIComponent(job.id)}`),
+    runOfJob(job.id),
+  ]);
+  const [main, ...others] = rules.reverse();
   const files = h(
     "div.row",
-    "Download:",
+    h("span.soft", "Download:"),
     Object.entries(job.links).map(([name, path]) =>
       action(name, alert, () => download(path, name), "button.small"),
     ),
   );
-  const stored = rules.map((rule) =>
-    link("rules", rule.id, `${ruleName(rule.name, rule.id)} (J ${score(rule.objective)})`),
-  );
+  const withScore = (rule, n) =>
+    link("rules", rule.id, `Rule ${n + 2} (score ${score(rule.objective)})`);
   fill(
     outcome,
-    stored.length > 0 && h("div.row", "Stored, to approve or to dispatch with:", stored),
-    files,
+    card(
+      "On the record",
+      headlines(run),
+      h(
+        "div.row",
+        main && linkButton("Review the rule", hashOf("rules", main.id), "a.button.primary"),
+        linkButton("Side by side", hashOf("compare", `job-${job.id}`)),
+      ),
+      others.length > 0 && h("div.row", "It also stored:", others.map(withScore)),
+      files,
+    ),
   );
   fill(report, h("p.card.soft", "Drawing the report…"));
   const page = await send("GET", job.links["report.html"])
     .then((reply) => reply.blob())
     .finally(() => fill(report));
-  const href = URL.createObjectURL(page);
-  signal.addEventListener("abort", () => URL.revokeObjectURL(href));
+  const { href, frame } = await framed(page, "Report", signal);
   files.append(
     h("a", { href, target: "_blank", rel: "noopener" }, "Open the report in a tab, to print it"),
   );
-  // The frame has no origin of its own, so nothing in it can reach the key.
-  fill(
-    report,
-    h("iframe", { title: "Report", sandbox: "allow-scripts", srcdoc: await page.text() }),
-  );
+  fill(report, frame);
 }

@@ -1,44 +1,112 @@
-import { download, get, may, pathOf, scenarioOf } from "../api.js";
-import { badge, card, column, facts, figure, h, link, table } from "../dom.js";
+import { download, get, may, pathOf, remove, ruleOf, saveAs, scenarioOf } from "../api.js";
+import { anchored, badge, card, confirmed, h, hashOf, link, linkButton } from "../dom.js";
+import { notice } from "../dom.js";
 import { action, alertBox } from "../form.js";
 import { approval } from "../parts/approval.js";
-import { rules } from "../parts/lists.js";
+import { headlines, timeInStages } from "../parts/headlines.js";
+import { History } from "../parts/history.js";
+import { journey } from "../parts/journey.js";
+import { ruleLink, rules } from "../parts/lists.js";
 import { operations } from "../parts/operations.js";
-import { namer, percent, ruleName, score, when } from "../words.js";
+import { plansOf, runOfRule } from "../parts/runs.js";
+import { framed, sheetLinks, sheetOf } from "../parts/sheet.js";
+import { curvesShown } from "../rule/curves.js";
+import { hedgingShown } from "../rule/hedging.js";
+import { linesShown } from "../rule/lines.js";
+import { ABOUT_SCORE, namer, ruleName, stageName, when } from "../words.js";
 
 export async function ruleList() {
   return [
     h("h1", "Rules"),
-    h("p.soft", "A rule is a draft until an approver puts it in force."),
+    h("p.soft", "A rule is a draft until an approver puts it in force. ", ABOUT_SCORE),
     card(null, await rules()),
   ];
 }
 
-export async function ruleView({ id }) {
-  const path = pathOf("rules", id),
-    alert = alertBox();
+export async function ruleView({ id, part }) {
+  const path = pathOf("rules", id);
   const [rule, standing] = await Promise.all([get(path), get(`${path}/status`)]);
   const scenario = await scenarioOf(rule.scenario_id);
+  const [steps, run] = await Promise.all([
+    journey(part === "approve" ? part : "review", { scenario, rule }),
+    runOfRule(rule).catch((error) => error),
+  ]);
+  const isRun = !(run instanceof Error),
+    history = new History(scenario.summary);
+  if (isRun) history.show(run);
   return [
-    h("h1", ruleName(rule.name, id)),
-    h("p.soft", "For ", link("scenarios", scenario.id, scenario.name)),
-    card(
-      null,
-      facts([
-        [
-          "Status",
-          [
-            badge(standing.status),
-            standing.systems.map((name) => [" ", link("systems", name, name)]),
-          ],
-        ],
-        ["Objective J", rule.objective == null ? null : score(rule.objective)],
-        ["Stored", [when(rule.created_at), ` by ${rule.created_by}`]],
-        ["Found by", rule.job_id && link("jobs", rule.job_id, "This job, with its report")],
-        ["Id", h("code", id)],
-      ]),
-      rule.rule.balancing.map((group) => curves(group, namer(scenario.summary.reservoirs))),
-      charts(rule.rule.hedging, namer(scenario.summary.demands)),
+    steps,
+    h("h1", ruleName(rule)),
+    h(
+      "p.soft",
+      badge(standing.status),
+      standing.systems.map((name) => [" ", link("systems", name, name), "."]),
+      " For ",
+      link("scenarios", scenario.id, scenario.name),
+      ". Stored ",
+      when(rule.created_at),
+      ` by ${rule.created_by}.`,
+    ),
+    actions(rule, standing),
+    card("On the record", isRun ? [headlines(run), history.element] : notice(run.message)),
+    plansOf(scenario.summary).map((plan) =>
+      card(
+        `Drought stages: ${stageName(plan)}`,
+        h(
+          "div.beside",
+          h("div", linesShown(plan, rule.rule.drought_plans?.[plan.id], scenario)),
+          isRun && timeInStages(plan, run),
+        ),
+      ),
+    ),
+    rule.rule.balancing.map((entry) =>
+      card(
+        `Balancing curves: ${entry.members.map(namer(scenario.summary.reservoirs)).join(", ")}`,
+        curvesShown(entry, scenario),
+      ),
+    ),
+    Object.keys(rule.rule.hedging).length > 0 &&
+      card("Hedging charts", hedgingShown(rule.rule.hedging, scenario)),
+    anchored("approve", await approval(rule, scenario, standing, isRun && run)),
+    anchored(
+      "try",
+      card(
+        null,
+        h(
+          "details.tried",
+          h("summary", "Try this rule on today's storages"),
+          operations(path, rule.id, scenario.summary),
+        ),
+      ),
+    ),
+  ];
+}
+
+function actions({ id, job_id: jobId, scenario_id: scenarioId, ...rule }, { status }) {
+  const path = pathOf("rules", id),
+    alert = alertBox();
+  const erase = async () => {
+    if (
+      !(await confirmed(
+        `Delete ${ruleName(rule)}? This cannot be undone.`,
+        "Delete it",
+        "button.danger",
+      ))
+    )
+      return;
+    await remove(path);
+    location.replace(hashOf("scenarios", scenarioId));
+  };
+  return [
+    h(
+      "div.row.apart",
+      h(
+        "div.row",
+        linkButton("Adjust", hashOf("rules", id, "edit")),
+        linkButton("Side by side", hashOf("compare", `rule-${id}`)),
+        sheetLinks(id),
+        jobId && linkButton("Full report", hashOf("jobs", jobId)),
+      ),
       h(
         "div.row",
         action(
@@ -47,48 +115,30 @@ export async function ruleView({ id }) {
           () => download(`${path}/rule.json`, "rule.json"),
           "button.small",
         ),
+        status === "draft" && may("planner") && action("Delete", alert, erase, "button.small"),
       ),
-      alert,
     ),
-    may("approver") && (await approval(rule)),
-    operations(path, rule.id, scenario.summary),
+    alert,
   ];
 }
 
-function curves({ members, curves }, name) {
-  const knots = Object.entries(curves).flatMap(([season, all]) =>
-    all.map((knot, n) => ({ season, n, knot })),
-  );
-  const columns = [
-    column("Season", ({ season, n }) => n === 0 && season),
-    figure("Knot", ({ n }) => n + 1),
-    ...members.map((member, m) =>
-      figure(name(member), ({ knot }) => percent(knot[m]), "of its room"),
+export async function sheetView({ id, part, signal }) {
+  const [rule, page] = await Promise.all([ruleOf(id), sheetOf(id, part)]);
+  const { href, frame } = await framed(page, "Operating sheet", signal);
+  return [
+    await journey("operate", { scenario: await scenarioOf(rule.scenario_id), rule }),
+    h("h1", "Operating sheet"),
+    h("p.soft", "Of ", ruleLink(rule)),
+    h(
+      "div.row",
+      h(
+        "a.button.primary",
+        { href, target: "_blank", rel: "noopener" },
+        "Open it in a tab, to print it",
+      ),
+      h("button", { onclick: () => saveAs(page, "operating-sheet.html") }, "Download it"),
+      sheetLinks(id).filter((other) => other.hash !== location.hash),
     ),
+    frame,
   ];
-  return h(
-    "details",
-    h("summary", `Balancing curves: ${members.map(name).join(", ")}`),
-    table("Balancing curves", columns, knots),
-  );
-}
-
-function charts(hedging, name) {
-  const lines = Object.entries(hedging).flatMap(([demand, seasons]) =>
-    Object.entries(seasons).map(([season, [lower, upper]], n) => ({
-      demand,
-      season,
-      lower,
-      upper,
-      n,
-    })),
-  );
-  if (!lines.length) return h("p.soft", "This rule does not hedge.");
-  const columns = [
-    column("Demand", ({ demand, n }) => n === 0 && name(demand)),
-    column("Season", ({ season }) => season),
-    figure("All of the allowed cut below", ({ lower }) => percent(lower), "fullness"),
-    figure("Full supply from", ({ upper }) => percent(upper), "fullness"),
-  ];
-  return h("details", h("summary", "Hedging charts"), table("Hedging charts", columns, lines));
 }

@@ -1,55 +1,138 @@
-import { download, everyItem, get, may, pathOf, post, scenarioOf } from "../api.js";
-import { card, column, facts, figure, h, hashOf, link, notice, table } from "../dom.js";
-import { action, alertBox, field, form, primary } from "../form.js";
+import { everyItem, getOnce, may, pathOf, post, scenarioOf } from "../api.js";
+import { card, column, confirmed, facts, figure, h, hashOf, link, notice, table } from "../dom.js";
+import { discard, unsavedWork } from "../editing/draft.js";
+import { field, form, primary } from "../form.js";
+import { promiseText } from "../parts/headlines.js";
+import { journey } from "../parts/journey.js";
 import { jobs, list, madeColumns, rules } from "../parts/lists.js";
+import { network } from "../parts/network.js";
 import { newJob } from "../parts/new-job.js";
 import { newScenario } from "../parts/new-scenario.js";
 import { ruleChoice } from "../parts/options.js";
 import { howRead } from "../parts/reading.js";
-import { namer, number, percent, unitOf } from "../words.js";
+import { plansOf } from "../parts/runs.js";
+import { scenarioActions, versions, versionsOf } from "../parts/versions.js";
+import { ABOUT_SCORE, counted, namer, number, percent, stageName, titled } from "../words.js";
+import { unitOf, warningText, when } from "../words.js";
 
-export async function scenarioList() {
+export async function scenarioList({ refresh }) {
   const columns = [
     column("Scenario", (s) => link("scenarios", s.id, s.name)),
-    ...madeColumns("Added"),
+    ...madeColumns("Last saved"),
   ];
   return [
+    await journey("describe"),
     h("h1", "Scenarios"),
     h(
       "p.soft",
-      "A scenario holds a system's reservoirs, demands and inflows. Jobs run on it to find and test rules.",
+      "A scenario describes a system: its reservoirs, inflows, demands and drought plan.",
     ),
-    may("planner") && newScenario(),
+    may("planner") && [newScenario(), unsaved(refresh)],
     card(
       "Stored scenarios",
-      await list("Scenarios", "/v1/scenarios", columns, "There are none yet."),
+      await list("Scenarios", "/v1/scenarios?latest=true", columns, "There are none yet."),
     ),
   ];
 }
 
-export async function scenarioView({ id, signal }) {
+function unsaved(refresh) {
+  const discarding = (work) => async () => {
+    if (!(await confirmed(`Discard your unsaved work on ${work.title}?`, "Discard it"))) return;
+    discard(work.address);
+    refresh();
+  };
+  const columns = [
+    column("Go on with", (work) => h("a", { href: work.address }, work.title)),
+    column("Last changed", (work) => when(new Date(work.changed_at).toISOString())),
+    column(
+      h("span.unseen", "Discard"),
+      (work) => h("button.small", { onclick: discarding(work) }, "Discard"),
+      "figure",
+    ),
+  ];
+  const all = unsavedWork();
+  return (
+    all.length > 0 && card("Unsaved work in this browser", table("Unsaved work", columns, all))
+  );
+}
+
+export async function scenarioView({ id, part, signal }) {
   const scenario = await scenarioOf(id);
-  const [datasets, stored, jobTable, ruleTable] = await Promise.all([
-    Promise.all(scenario.datasets.map((each) => get(pathOf("datasets", each)))),
+  const [steps, datasets, stored, family, jobTable, ruleTable] = await Promise.all([
+    journey(part === "calibrate" ? part : "check", { scenario }),
+    Promise.all(scenario.datasets.map((each) => getOnce(pathOf("datasets", each)))),
     everyItem(`/v1/rules?limit=500&scenario_id=${encodeURIComponent(id)}`),
+    versionsOf(scenario),
     jobs(signal, id),
     rules(id),
   ]);
+  const later = family.find((each) => each.parent_id === id);
   return [
+    steps,
     h("h1", scenario.name),
-    scenario.warnings.map(notice),
+    scenarioActions(scenario),
+    later &&
+      notice(["There is ", link("scenarios", later.id, "a later version"), " of this scenario."]),
     overview(scenario, datasets),
     may("planner") && (await newJob(scenario, stored)),
-    card("Jobs", jobTable),
-    card("Rules", ruleTable, may("planner") && newRule(scenario)),
+    versions(scenario, family),
+    card(
+      "Rules",
+      ruleTable,
+      stored.length > 0 && h("p.hint", ABOUT_SCORE),
+      may("planner") && newRule(scenario),
+    ),
+    card("Runs", jobTable),
   ];
 }
 
-function overview({ id, summary, filled }, datasets) {
+function overview({ summary, filled, warnings }, datasets) {
+  const yearly = `${unitOf(summary.volume_unit)}/year`;
+  const capacity = summary.reservoirs.reduce((total, r) => total + r.capacity, 0);
+  const count = warnings.length;
+  return card(
+    [
+      "The system ",
+      h(
+        count ? "span.badge.warned" : "span.badge.successful",
+        count ? counted(count, "warning") : "No faults",
+      ),
+    ],
+    warnings.map((warning) => notice(warningText(warning, summary))),
+    facts([
+      ["Period", [h("time", summary.time.start), " to ", h("time", summary.time.end)]],
+      ["Steps", `${number(summary.steps)}, each a ${summary.time.step}`],
+      [`Capacity, ${unitOf(summary.volume_unit)}`, number(capacity)],
+      [`Mean inflow, ${yearly}`, number(summary.mean_annual_inflow)],
+      [`Mean demand, ${yearly}`, number(summary.mean_annual_demand)],
+    ]),
+    network(summary, { width: Math.min(innerWidth - 46, 950), height: 330 }),
+    h(
+      "details",
+      h(
+        "summary",
+        `Reservoirs (${summary.reservoirs.length}) and demands (${summary.demands.length})`,
+      ),
+      parts(summary),
+    ),
+    plansOf(summary).map((plan) =>
+      h("details", h("summary", `Drought stages: ${stageName(plan)}`), cutsByStage(plan, summary)),
+    ),
+    datasets.map(howRead),
+    filled.length > 0 &&
+      h(
+        "details",
+        { open: filled.length <= 5 },
+        h("summary", "Gaps that were filled"),
+        filled.map((gap) => notice(warningText(gap.message, summary))),
+      ),
+  );
+}
+
+function parts(summary) {
   const unit = unitOf(summary.volume_unit),
-    yearly = `${unit}/year`;
-  const name = namer(summary.reservoirs),
-    alert = alertBox();
+    yearly = `${unit}/year`,
+    name = namer(summary.reservoirs);
   const reservoirs = [
     column("Reservoir", (r) => r.name),
     figure("Capacity", (r) => number(r.capacity), unit),
@@ -59,49 +142,35 @@ function overview({ id, summary, filled }, datasets) {
   ];
   const demands = [
     column("Demand", (d) => d.name),
-    column("Sector", (d) => d.sector),
+    column("Sector", (d) => titled(d.sector)),
     figure("Amount", (d) => number(d.mean_annual_demand), yearly),
     figure("Allowed cut", (d) => percent(d.max_cut)),
+    column("Promise", (d) => (d.reliability ?? []).map(promiseText).join("; ") || "–"),
     column("Sources", (d) => d.sources.map(name).join(", ")),
   ];
-  const groups = summary.groups.map((group) => group.members.map(name).join(", "));
-  return card(
-    null,
-    facts([
-      ["Period", [h("time", summary.time.start), " to ", h("time", summary.time.end)]],
-      ["Steps", `${number(summary.steps)}, each a ${summary.time.step}`],
-      [`Mean inflow, ${yearly}`, number(summary.mean_annual_inflow)],
-      [`Mean demand, ${yearly}`, number(summary.mean_annual_demand)],
-    ]),
-    h(
-      "details",
-      h(
-        "summary",
-        `Reservoirs (${summary.reservoirs.length}) and demands (${summary.demands.length})`,
-      ),
-      table("Reservoirs", reservoirs, summary.reservoirs),
-      summary.demands.length > 0 && table("Demands", demands, summary.demands),
-      groups.map((members) => h("p.soft", `Supply together: ${members}.`)),
+  return [
+    table("Reservoirs", reservoirs, summary.reservoirs),
+    summary.demands.length > 0 && table("Demands", demands, summary.demands),
+    summary.groups.map((group) =>
+      h("p.soft", `Supply together: ${group.members.map(name).join(", ")}.`),
     ),
-    datasets.map(howRead),
-    filled.length > 0 &&
-      h(
-        "details",
-        { open: filled.length <= 5 },
-        h("summary", "Gaps that were filled"),
-        filled.map((gap) => notice(gap.message)),
-      ),
-    h(
-      "div.row",
-      action(
-        "Download scenario.json",
-        alert,
-        () => download(`${pathOf("scenarios", id)}/scenario.json`, "scenario.json"),
-        "button.small",
-      ),
-    ),
-    alert,
+  ];
+}
+
+function cutsByStage({ stages }, summary) {
+  const cutOf = (stage, { id }) => {
+    const cuts = [Object.hasOwn(stage.cuts, id) ? stage.cuts[id] : 0].flat();
+    const [least, most] = [Math.min(...cuts), Math.max(...cuts)];
+    return least < most ? `${percent(least)} to ${percent(most)}` : percent(most || null);
+  };
+  const columns = [
+    column("Cut of", (demand) => demand.name),
+    ...stages.map((stage) => figure(stageName(stage), (demand) => cutOf(stage, demand))),
+  ];
+  const named = summary.demands.filter(({ id }) =>
+    stages.some(({ cuts }) => Object.hasOwn(cuts, id)),
   );
+  return table("Cuts by stage", columns, named);
 }
 
 function newRule({ id, summary }) {
@@ -117,7 +186,7 @@ function newRule({ id, summary }) {
   const fields = h("div.fields", rule.element, field("Its name", name, "/name"));
   return h(
     "details",
-    h("summary", "Store a rule, such as the one in use today"),
+    h("summary", "Store a standard rule, or one from a file"),
     form(submit, fields, primary("Store the rule")),
   );
 }

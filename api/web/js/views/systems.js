@@ -1,29 +1,30 @@
-import { get, may, pathOf, scenarioOf } from "../api.js";
+import { get, may, pathOf, ruleOf, scenarioOf } from "../api.js";
 import { badge, card, column, facts, figure, h, link } from "../dom.js";
 import { action, alertBox } from "../form.js";
+import { actualReleases } from "../parts/actual.js";
 import { changeRule } from "../parts/approval.js";
-import { list, madeColumns, scenarioColumn } from "../parts/lists.js";
+import { dispatchLog } from "../parts/dispatch-log.js";
+import { promiseText } from "../parts/headlines.js";
+import { journey } from "../parts/journey.js";
+import { approvedRule, list, madeColumns, ruleLink, scenarioColumn } from "../parts/lists.js";
 import { operations } from "../parts/operations.js";
 import { releases } from "../parts/releases.js";
-import { ruleName, when } from "../words.js";
+import { sheetLinks } from "../parts/sheet.js";
+import { namer, ruleName, when } from "../words.js";
 
-const nameOf = (approval) => ruleName(approval.rule_name, approval.rule_id);
-const ruleOf = (approval) => link("rules", approval.rule_id, nameOf(approval));
+const ruleColumn = column("Rule", ({ approved }) => ruleLink(approved));
 
 export async function systemList() {
   const columns = [
     column("System", ({ system }) => link("systems", system, system)),
-    column("Rule", ruleOf),
+    ruleColumn,
     scenarioColumn,
     ...madeColumns("Approved"),
   ];
   const nothing = "No rule is in force. An approver can open a rule and put it in force.";
   return [
-    h("h1", "Rules in force"),
-    h(
-      "p.soft",
-      "Dispatch systems ask by a system's name, and get the rule that is in force for it.",
-    ),
+    h("h1", "Operate"),
+    h("p.soft", "Open a system for today's releases, its outlook and its operating sheet."),
     card(null, await list("Systems", "/v1/systems", columns, nothing)),
   ];
 }
@@ -32,10 +33,15 @@ export async function systemView({ id, refresh }) {
   const path = pathOf("systems", id),
     current = await get(path),
     alert = alertBox();
-  const scenario = await scenarioOf(current.scenario_id);
+  const [scenario, rule] = await Promise.all([
+    scenarioOf(current.scenario_id),
+    approvedRule(current),
+  ]);
+  const accepted = (level) =>
+    `${namer(scenario.summary.demands)(level.demand)}, ${promiseText(level)}`;
 
   const goBack = (to) => async () => {
-    const question = `Put ${nameOf(to)} back in force for ${id}, in place of ${nameOf(current)}?`;
+    const question = `Put ${ruleName(to.approved)} back in force for ${id}, in place of ${ruleName(rule)}?`;
     if (
       await changeRule(question, "Go back", `${path}/rollback`, {
         replaces: current.revision,
@@ -54,43 +60,34 @@ export async function systemView({ id, refresh }) {
   };
   const history = [
     figure("Revision", (each) => each.revision),
-    column("Rule", ruleOf),
+    ruleColumn,
     ...madeColumns("Approved"),
     column("Comment", (each) => [
       each.restores && `Went back to revision ${each.restores}. `,
       each.comment,
+      each.missed_levels?.length > 0 &&
+        h("small.bad", `Accepted as missed: ${each.missed_levels.map(accepted).join("; ")}.`),
     ]),
     column("Standing", standing),
   ];
-  const logged = [
-    column("For the date", (each) => link("dispatches", each.id, each.date)),
-    figure("Revision", (each) => each.revision),
-    ...madeColumns("Asked"),
-  ];
-  const dispatches = () =>
-    list(
-      "Dispatches",
-      `/v1/dispatches?limit=10&system=${encodeURIComponent(id)}`,
-      logged,
-      "There are none yet.",
-    );
-  const log = h("div", await dispatches());
-  const dispatched = async () => log.replaceChildren(await dispatches());
+  const log = await dispatchLog(id);
   return [
+    await journey("operate", { scenario, rule, system: id }),
     h("h1", id),
     h(
       "p.soft",
-      ruleOf(current),
+      ruleLink(rule),
       " is in force, for ",
       link("scenarios", scenario.id, scenario.name),
     ),
-    operations(path, current.rule_id, scenario.summary, dispatched),
+    h("div.row", sheetLinks(rule.id)),
+    card("Today's releases", operations(path, rule.id, scenario.summary, log.reload)),
     card("Approvals", await list("Approvals", `${path}/approvals`, history, ""), alert),
     card("Dispatch log", log),
   ];
 }
 
-export async function dispatchView({ id }) {
+export async function dispatchView({ id, refresh }) {
   const entry = await get(pathOf("dispatches", id)),
     scenario = await scenarioOf(entry.scenario_id);
   return [
@@ -105,10 +102,11 @@ export async function dispatchView({ id }) {
             `, revision ${entry.revision}`,
           ],
         ],
-        ["Rule", link("rules", entry.rule_id, ruleName(null, entry.rule_id))],
+        ["Rule", await ruleOf(entry.rule_id).then(ruleLink, () => "A draft that was deleted")],
         ["Asked", [when(entry.created_at), ` by ${entry.created_by}`]],
       ]),
       releases(entry.answer, scenario.summary),
     ),
+    actualReleases(entry, scenario.summary, refresh),
   ];
 }

@@ -1,0 +1,73 @@
+// A fraction of active capacity, read and typed as a percentage, a volume or a level.
+import { numberCell, percentCell, tidy } from "../editing/cells.js";
+import { field, select } from "../form.js";
+import { number, percent, unitOf } from "../words.js";
+
+/** Undefined outside the table. */
+function between(x, xs, ys) {
+  const slack = 1e-9 * Math.abs(xs.at(-1) - xs[0]);
+  if (x < xs[0] - slack || x > xs.at(-1) + slack) return undefined;
+  const n = Math.max(
+    1,
+    xs.findIndex((each) => each >= x - slack),
+  );
+  return ys[n - 1] + ((ys[n] - ys[n - 1]) * (x - xs[n - 1])) / (xs[n] - xs[n - 1]);
+}
+
+/**
+ * The ways to state the storage of these reservoirs together: each is {unit, text, cell}.
+ * `active` is their active capacity, where a flood limit makes it less than the whole.
+ */
+export function measuresOf(ids, { summary, document }, active) {
+  const parts = summary.reservoirs.filter(({ id }) => ids.includes(id));
+  const dead = parts.reduce((sum, r) => sum + r.dead_storage, 0);
+  active ??= parts.reduce((sum, r) => sum + r.capacity, 0) - dead;
+  const volumeOf = (fraction) => dead + fraction * active;
+  const fractionOf = (volume) =>
+    volume === undefined ? undefined : tidy((volume - dead) / active);
+  const measure = (unit, shown, stored) => ({
+    unit,
+    text: (fraction) => `${number(shown(fraction))} ${unit}`,
+    cell: (place, options) =>
+      numberCell(place, {
+        shown: (f) => (shown(f) === undefined ? "" : tidy(shown(f), 6)),
+        stored,
+        ...options,
+      }),
+  });
+  const lakes = parts.filter((r) => r.capacity > 0);
+  const levels =
+    lakes.length === 1 && document?.reservoirs.find((r) => String(r.id) === lakes[0].id).levels;
+  return {
+    volumeOf,
+    percent: { unit: "% full", text: percent, cell: percentCell },
+    volume: active > 0 && measure(unitOf(summary.volume_unit), volumeOf, fractionOf),
+    level:
+      active > 0 &&
+      levels &&
+      measure(
+        levels.unit,
+        (fraction) => between(volumeOf(fraction), levels.storage, levels.level),
+        (level) => fractionOf(between(level, levels.level, levels.storage)),
+      ),
+  };
+}
+
+const NAMES = {
+  percent: "Percent full",
+  volume: "Volume, with dead storage",
+  level: "Water level",
+};
+
+/** `view.measure` holds the choice. It offers what at least one of `all` has. */
+export function measureChoice(view, all, redraw) {
+  const offered = Object.entries(NAMES).filter(([key]) => all.some((each) => each[key]));
+  const onchange = () => {
+    view.measure = input.value;
+    redraw();
+  };
+  const input = select(offered, view.measure, { onchange, "aria-label": "Values are in" });
+  return field("Values are in", input);
+}
+
+export const chosenMeasure = (view, measures) => measures[view.measure] || measures.percent;

@@ -1,0 +1,51 @@
+// The service's check of a draft, in the words of the editor's fields.
+import { post } from "../api.js";
+import { Place } from "../editing/draft.js";
+import { partsOf } from "../faults.js";
+import { NOT_A_NUMBER } from "../form.js";
+import { filesOf, seriesWith } from "./files.js";
+import { isPercent } from "./labels.js";
+
+// A spreadsheet holds 95% as 0.95, and so may a paste from it.
+const NEVER_TINY = ["max_cut", "reliability", "at_least", "cut", "cuts", "efficiency", "fraction"];
+
+/** {errors, warnings, summary}. Tables that were chosen are uploaded on the way. */
+export async function check(draft) {
+  const ofTables = await filesOf(draft).attach(draft);
+  const answer = await post("/v1/documents/check", draft.document);
+  const waiting = seriesWith("file", draft).map((series) => series.at("file").pointer);
+  const errors = answer.errors.filter(({ pointer }) => !waiting.includes(pointer));
+  return {
+    ...answer,
+    errors: [...ofTables, ...errors.map((fault) => plainly(fault, draft))],
+    warnings: [...tinyShares(draft.document), ...answer.warnings],
+  };
+}
+
+/** The service speaks of a file's fields and of fractions, and the page shows neither. */
+function plainly({ pointer, detail }, draft) {
+  const path = partsOf(pointer),
+    { value } = new Place(draft, path);
+  if (/valid (number|integer)|is not a share/.test(detail) && typeof value === "string")
+    detail = value ? NOT_A_NUMBER : "This needs a number.";
+  else if (isPercent(path) && typeof value === "number" && (value < 0 || value > 1))
+    detail = "Give a percentage, from 0 to 100.";
+  else if (detail.startsWith("This field is required")) detail = "This is needed.";
+  else if (detail.startsWith("This series has no values"))
+    detail = "Choose a table, or upload one.";
+  else if (detail.includes("needs 'column'"))
+    [pointer, detail] = [`${pointer}/column`, "Choose a column."];
+  return { pointer, detail };
+}
+
+function* tinyShares(node, path = []) {
+  if (
+    typeof node === "number" &&
+    node > 0 &&
+    node < 0.01 &&
+    path.some((key) => NEVER_TINY.includes(key))
+  )
+    yield { path, detail: "This is under 1%. For 95%, write 95, not 0.95." };
+  else if (node && typeof node === "object" && path.at(-1) !== "values")
+    for (const [key, value] of Object.entries(node)) yield* tinyShares(value, [...path, key]);
+}

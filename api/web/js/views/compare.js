@@ -1,0 +1,178 @@
+// Any two runs side by side. No job is needed: a job's run is stored, and a rule's takes a moment.
+import { get, pathOf, ruleOf, scenarioOf } from "../api.js";
+import { card, column, h, hashOf, link, table, unfolding } from "../dom.js";
+import { field } from "../form.js";
+import { deepestCut, longestRestriction, lowestStorage, promises } from "../parts/headlines.js";
+import { statesLevels, verdict, yearsRestricted } from "../parts/headlines.js";
+import { legend, line, PALETTE, plot } from "../parts/plot.js";
+import { capacityOf, runOfJob, runOfRule, storageOf } from "../parts/runs.js";
+import { changesBetween } from "../parts/versions.js";
+import { ABOUT_SCORE, jobName, namer, ruleName, score, timeText, unitOf } from "../words.js";
+import { volumeText } from "../words.js";
+
+const LETTERS = ["A", "B"];
+const ofJob = (job) => ({
+  ...job,
+  key: `job-${job.id}`,
+  title: `${jobName(job.kind)} of ${timeText(job.created_at)}`,
+});
+const ofRule = (rule) => ({ ...rule, key: `rule-${rule.id}`, title: ruleName(rule) });
+const versionName = ({ name, created_at: saved }) => `${name}, saved ${timeText(saved)}`;
+
+async function loaded(key) {
+  const [, kind, id] = key.match(/^(job|rule)-(.+)/) ?? [];
+  if (!kind) return undefined;
+  const entry = kind === "job" ? ofJob(await get(pathOf("jobs", id))) : ofRule(await ruleOf(id));
+  const [scenario, run] = await Promise.all([
+    scenarioOf(entry.scenario_id),
+    kind === "job" ? runOfJob(id) : runOfRule(entry),
+  ]);
+  return { ...entry, scenario, run, href: hashOf(`${kind}s`, id) };
+}
+
+export async function compareView({ id = "", part = "" }) {
+  const [jobs, rules, ...pair] = await Promise.all([
+    get("/v1/jobs?status=successful&limit=200"),
+    get("/v1/rules?limit=200"),
+    loaded(id),
+    loaded(part),
+  ]);
+  // A calibration and the rule that it found are the same run.
+  const calibrations = new Set(rules.items.map((rule) => rule.job_id));
+  const isListed = (job) => job.kind !== "calibrate" || !calibrations.has(job.id);
+  const all = [
+    ...rules.items.map(ofRule),
+    ...jobs.items.filter(isListed).map(ofJob),
+    ...pair.filter(Boolean),
+  ];
+  const entries = [...new Map(all.map((entry) => [entry.key, entry])).values()].sort((a, b) =>
+    a.id < b.id ? 1 : -1,
+  );
+  const groups = await Promise.all(
+    [...Map.groupBy(entries, (entry) => entry.scenario_id)].map(async ([scenarioId, its]) => [
+      await scenarioOf(scenarioId),
+      its,
+    ]),
+  );
+  const onchange = () =>
+    location.replace(hashOf("compare", ...inputs.map((input) => input.value || "none")));
+  const inputs = [id, part].map((chosen, n) =>
+    h(
+      "select",
+      { onchange, "data-first": n === 1 && Boolean(pair[0]) },
+      h("option", { value: "" }, "Choose…"),
+      groups.map(([scenario, its]) =>
+        h(
+          "optgroup",
+          { label: versionName(scenario) },
+          its.map(({ key, title }) => h("option", { value: key, selected: key === chosen }, title)),
+        ),
+      ),
+    ),
+  );
+  const side = (n) =>
+    h(
+      "div",
+      field(`Run ${LETTERS[n]}`, inputs[n]),
+      pair[n] && [
+        h(
+          "p.hint",
+          h("a", { href: pair[n].href }, "Open it"),
+          ". On ",
+          link("scenarios", pair[n].scenario.id, versionName(pair[n].scenario)),
+        ),
+        verdict(pair[n].run, true),
+      ],
+    );
+  return [
+    h("h1", "Side by side"),
+    h("p.soft", "Any two stored rules or finished runs, also of different scenarios or versions."),
+    card(null, h("div.ways", side(0), side(1))),
+    pair.every(Boolean) && comparison(pair),
+  ];
+}
+
+function comparison(pair) {
+  const runs = pair.map(({ run }) => run),
+    [a, b] = pair.map(({ scenario }) => scenario.id);
+  const sides = (cell) =>
+    runs.map((run, n) => column(`Run ${LETTERS[n]}`, (row) => cell(row, run)));
+  const ids = [...new Set(runs.flatMap((run) => run.demands.map(({ id }) => id)))];
+  const name = namer([
+    ...new Map(runs.flatMap((run) => run.scenario.demands).map((d) => [d.id, d])).values(),
+  ]);
+  const measures = [
+    ["Years restricted", yearsRestricted],
+    ...(runs.some(statesLevels) ? [["Promised", promises]] : []),
+    ["Deepest cut", deepestCut],
+    ["Longest restriction", longestRestriction],
+  ];
+  const rows = ids.flatMap((id) => measures.map(([title, text], n) => ({ id, title, text, n })));
+  const ofDemand = ({ id, text }, run) => {
+    const demand = run.demands.find((each) => each.id === id);
+    return demand ? text(demand, run) : h("span.soft", "not in this scenario");
+  };
+  const byDemand = table(
+    "Demands side by side",
+    [
+      column("Demand", ({ id, n }) => !n && h("strong", name(id))),
+      column("Figure", ({ title }) => title),
+      ...sides(ofDemand),
+    ],
+    rows,
+  );
+  byDemand.classList.add("grouped");
+  const yearly = (key) => (run) => volumeText(run.system[key], run.scenario.volume_unit);
+  const totals = [
+    ["Period", ({ scenario: { time } }) => `${time.start} to ${time.end}, by ${time.step}`],
+    ["Lowest storage", lowestStorage],
+    ["Supply in a mean year", yearly("mean_annual_supply")],
+    ["Shortage in a mean year", yearly("mean_annual_shortage")],
+    ["Spill in a mean year", yearly("mean_annual_spill")],
+    ["Score J", (run) => score(run.objective)],
+  ];
+  return [
+    card("Restrictions", byDemand),
+    card(
+      "The whole system",
+      table(
+        "Systems side by side",
+        [column("Figure", ([title]) => title), ...sides(([, text], run) => text(run) ?? "–")],
+        totals,
+      ),
+      h("p.hint", ABOUT_SCORE, a !== b && " Scores of different scenarios are not on one scale."),
+      runs.every((run) => run.history) && storages(runs),
+    ),
+    a !== b &&
+      card(
+        null,
+        unfolding("How the scenario of B differs from that of A", () => changesBetween(a, b)),
+      ),
+  ];
+}
+
+function storages(runs) {
+  const [unit, other] = runs.map((run) => run.scenario.volume_unit);
+  const chart = h("div.chart", { role: "img", "aria-label": "The storage of both runs" });
+  const traces = runs.map(({ history, scenario }, n) => {
+    const { dead, active } = capacityOf(scenario),
+      inUnit = (volume) => (unit === other ? volume : (100 * (volume - dead)) / active);
+    return line(`Run ${LETTERS[n]}`, history.dates, storageOf(history).map(inUnit), {
+      color: PALETTE[n],
+      width: 1.3,
+    });
+  });
+  const title = unit === other ? unitOf(unit) : "Percent full";
+  plot(
+    chart,
+    traces,
+    { type: "date", fixedrange: false },
+    { title, rangemode: "tozero", hoverformat: ",.4~r" },
+  );
+  return [
+    h("h3", "Storage of all reservoirs"),
+    legend(LETTERS.map((letter, n) => [`Run ${letter}`, PALETTE[n], "solid"])),
+    chart,
+    h("p.hint", "Drag across the chart to look closer. Double-click to go back."),
+  ];
+}

@@ -1,0 +1,52 @@
+"""A scenario among its versions, and deleting one with all that was made from it."""
+
+from sqlalchemy import ColumnElement, exists, select
+from sqlalchemy.orm import Session, aliased
+
+from domain.errors import listing
+from store.errors import ConflictError
+from store.rows import find, remove
+from store.tables.dispatching import ApprovalRow
+from store.tables.inputs import ScenarioRow
+from store.tables.jobs import ACTIVE, JobRow
+from store.tables.rules import RuleRow
+
+
+def is_latest() -> ColumnElement[bool]:
+    """Whether no other scenario was made from this one."""
+    child = aliased(ScenarioRow)
+    return ~exists().where(child.parent_id == ScenarioRow.id)
+
+
+def is_version_of(session: Session, scenario_id: str) -> ColumnElement[bool]:
+    """True for the scenario's first ancestor, and for all that descend from that."""
+    first = find(session, ScenarioRow, scenario_id)
+    while first.parent_id:
+        first = find(session, ScenarioRow, first.parent_id)
+    family = select(ScenarioRow.id).filter_by(id=first.id).cte(recursive=True)
+    child = aliased(ScenarioRow)
+    family = family.union_all(select(child.id).where(child.parent_id == family.c.id))
+    return ScenarioRow.id.in_(select(family.c.id))
+
+
+def remove_scenario(session: Session, scenario_id: str, by: str | None, *, purge: bool) -> None:
+    """Its later versions stay, and become versions of its parent."""
+    scenario = find(session, ScenarioRow, scenario_id)
+    approved = select(ApprovalRow.system).filter_by(scenario_id=scenario_id).distinct()
+    if systems := sorted(session.scalars(approved)):
+        raise ConflictError(
+            f"A rule of this scenario was approved for {listing(systems)}, so the scenario is "
+            "kept as a record of that. It cannot be deleted."
+        )
+    if purge:
+        jobs = session.execute(select(JobRow.id, JobRow.status).filter_by(scenario_id=scenario_id))
+        for job_id, status in jobs.all():
+            if status in ACTIVE:
+                raise ConflictError("A job on this scenario has not ended. Cancel it first.")
+            remove(session, JobRow, job_id, by)
+        for rule_id in session.scalars(select(RuleRow.id).filter_by(scenario_id=scenario_id)).all():
+            remove(session, RuleRow, rule_id, by)
+    for child in session.scalars(select(ScenarioRow).filter_by(parent_id=scenario_id)):
+        child.parent_id = scenario.parent_id
+    session.flush()
+    remove(session, ScenarioRow, scenario_id, by)
