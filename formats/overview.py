@@ -8,6 +8,7 @@ from typing_extensions import TypedDict
 
 from domain.arrays import Days, Floats, Ints, Json
 from domain.inputs.drought_plans import NORMAL
+from domain.results.headlines import Headlines, headlines
 from domain.results.result import Result
 from domain.results.run_types import RunFigures
 from domain.results.scenario_types import ScenarioSummary
@@ -44,12 +45,14 @@ class Overview(RunFigures):
 
     scenario: ScenarioSummary
     rule: Json
+    headlines: Headlines
     history: NotRequired[History]
 
 
 def overview(result: Result, steps: StepTable | None) -> Overview:
     keys = Overview.__annotations__.keys() & result.keys()
     brief: Overview = {key: result[key] for key in keys}  # type: ignore[assignment, literal-required]
+    brief["headlines"] = headlines(result, result["scenario"])
     if steps:
         brief["history"] = _history(ReportedRun(result, steps), steps)
     return brief

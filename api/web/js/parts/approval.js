@@ -3,7 +3,7 @@ import { everyItem, may, pathOf, post, Refusal } from "../api.js";
 import { card, confirmed, h, hashOf, link } from "../dom.js";
 import { field, form, newId, primary } from "../form.js";
 import { ruleName } from "../words.js";
-import { headlines, missedLevels, statesLevels, verdict } from "./headlines.js";
+import { headlines, verdict } from "./headlines.js";
 import { approvedRule } from "./lists.js";
 import { versionsOf } from "./versions.js";
 
@@ -67,7 +67,7 @@ export async function approval(rule, scenario, standing, run) {
     }),
     comment = h("input"),
     accepted = h("input", { type: "checkbox" });
-  const missed = run && statesLevels(run) ? missedLevels(run) : [];
+  const missed = run && run.headlines.states_levels ? run.headlines.missed : [];
 
   async function submit() {
     const system = name.value.normalize("NFC").trim().replace(/\s+/g, " "),

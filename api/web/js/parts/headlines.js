@@ -4,75 +4,40 @@ import { ABOUT_SCORE, counted, duration, monthText, namer, number, percent } fro
 import { score, stageName, unitOf, volumeText } from "../words.js";
 import { capacityOf, storageOf } from "./runs.js";
 
+const MOST_LISTED = 8;
+
 export const promiseText = ({ cut, at_least: least, by }) =>
   `no cut${cut ? ` over ${percent(cut)}` : ""} in ${percent(least)} of ${by}s`;
 
-/** A run also lists each allowed cut as a level, which the scenario does not state. */
-const isStated = (level, { scenario }) =>
-  scenario.demands
-    .find(({ id }) => id === level.demand)
-    .reliability?.some((own) => ["cut", "by", "at_least"].every((key) => own[key] === level[key]));
-
-export const statesLevels = ({ scenario }) => scenario.demands.some((d) => d.reliability?.length);
-export const missedLevels = (run) => (run.service ?? []).filter((level) => !level.met);
-
-export function missedText(level, run) {
-  const name = namer(run.scenario.demands)(level.demand);
-  const [failed, allowed] = against(level, run);
-  return isStated(level, run)
-    ? `${name} is cut${level.cut ? ` by over ${percent(level.cut)}` : ""} in ${failed}. The promise, ${promiseText(level)}, allows ${allowed}.`
-    : `${name} is cut by more than the allowed ${percent(level.cut)} in ${failed}.`;
-}
-
-/** Results of older releases list no restrictions, and had no stages to declare any. */
-function restrictionOf(demand, run) {
-  const found = run.restrictions?.find((each) => each.demand === demand.id);
-  return found ?? { deepest_cut: demand.deepest_cut, longest_days: demand.longest_shortage_days };
-}
-
-export function yearsRestricted(demand, run) {
-  const { years, years_restricted: restricted } = restrictionOf(demand, run);
-  return years === undefined
-    ? percent(1 - demand.reliability_by_year)
-    : `${restricted} of ${years}`;
-}
-
-export const deepestCut = (demand, run) => percent(restrictionOf(demand, run).deepest_cut || null);
-export const longestRestriction = (demand, run) =>
-  duration(restrictionOf(demand, run).longest_days);
-
-/** How often a level's cut is passed, and how often that is allowed: in whole years if it can. */
-function against(level, run) {
-  const { years } = run.restrictions.find(({ demand }) => demand === level.demand);
-  const allowed = 1 - level.at_least,
-    failed = 1 - level.achieved;
-  if (level.by === "year")
-    return [counted(Math.round(failed * years), "year"), Math.floor(allowed * years + 1e-6)];
+/** How often a level's cut is passed, and how often that is allowed: counted, if it can be. */
+function against(level) {
+  if (level.total !== null) return [counted(level.failed, level.by), number(level.allowed)];
   // Rounded up, so that a level that is just missed does not look met.
-  return [
-    `${percent(Math.max(Math.ceil(failed * 1000 - 1e-6), 0) / 1000)} of steps`,
-    percent(allowed),
-  ];
+  const failed = Math.max(Math.ceil((1 - level.achieved) * 1000 - 1e-6), 0) / 1000;
+  return [`${percent(failed)} of ${level.by}s`, percent(1 - level.at_least)];
 }
 
-export function lowestStorage({ system, scenario, history }) {
-  const { dead, active } = capacityOf(scenario);
-  let { lowest_storage: lowest, lowest_storage_date: date } = system;
-  if (lowest === undefined && history) lowest = Math.max(Math.min(...storageOf(history)) - dead, 0);
-  if (lowest === undefined || !active) return null;
-  const volume = volumeText(lowest, scenario.volume_unit) + (dead ? " above dead storage" : "");
-  return [
-    h("strong", `${percent(lowest / active)} full`),
-    h("small", volume, date && `, ${monthText(date)}`),
-  ];
+function missedText(level, run) {
+  const name = namer(run.scenario.demands)(level.demand),
+    [failed, allowed] = against(level);
+  if (!level.stated)
+    return `${name}: cut by more than the allowed ${percent(level.cut)} in ${failed}.`;
+  const depth = level.cut ? ` by over ${percent(level.cut)}` : "";
+  return `${name}: cut${depth} in ${failed}. The promise, ${promiseText(level)}, allows ${allowed}.`;
 }
 
-export function promises(demand, run) {
-  const own = (run.service ?? []).filter(
-    (level) => level.demand === demand.id && isStated(level, run),
-  );
+// These take one of a run's `headlines.demands`.
+export const yearsRestricted = ({
+  years,
+  years_restricted: restricted,
+  share_restricted: share,
+}) => (years === null ? percent(share) : `${restricted} of ${years}`);
+export const deepestCut = (demand) => percent(demand.deepest_cut || null);
+export const longestRestriction = (demand) => duration(demand.longest_days);
+
+export function promises({ levels }) {
   const text = (level) => {
-    const [failed, allowed] = against(level, run);
+    const [failed, allowed] = against(level);
     if (!level.cut && level.by === "year")
       return `at most ${allowed} (${percent(1 - level.at_least)})`;
     return `${level.cut ? `over ${percent(level.cut)} in ` : ""}${failed}; at most ${allowed}`;
@@ -83,66 +48,74 @@ export function promises(demand, run) {
       h(level.met ? "span.badge.successful" : "span.badge.failed", level.met ? "met" : "missed"),
       h("span", { title: `Promised: ${promiseText(level)}` }, text(level)),
     );
-  return own.length ? own.map(shown) : "–";
+  return levels.length ? levels.map(shown) : "–";
+}
+
+export function lowestStorage({ headlines, scenario, history }) {
+  const { dead, active } = capacityOf(scenario);
+  // Results of older releases do not state it.
+  const { volume, date } = headlines.lowest_storage ?? {
+    volume: history && Math.max(Math.min(...storageOf(history)) - dead, 0),
+  };
+  if (volume === undefined || !active) return null;
+  const text = volumeText(volume, scenario.volume_unit) + (dead ? " above dead storage" : "");
+  return [
+    h("strong", `${percent(volume / active)} full`),
+    h("small", text, date && `, ${monthText(date)}`),
+  ];
 }
 
 export function verdict(run, isBrief) {
-  const missed = missedLevels(run);
-  if (missed.length)
-    return h(
-      "div.verdict.missed",
-      h(
-        "strong",
-        statesLevels(run)
-          ? `${counted(missed.length, "level")} of service ${missed.length > 1 ? "are" : "is"} missed.`
-          : "Cuts go past what is allowed.",
-      ),
-      !isBrief &&
-        h(
-          "ul",
-          missed.slice(0, 8).map((level) => h("li", missedText(level, run))),
-        ),
-    );
-  if (statesLevels(run))
-    return h("div.verdict.met", h("strong", "Every level of service is met on the record."));
+  const { missed, states_levels: statesLevels } = run.headlines;
+  if (!missed.length)
+    return statesLevels
+      ? h("div.verdict.met", h("strong", "Every level of service is met on the record."))
+      : h(
+          "div.verdict",
+          "The scenario promises no level of service. State one for each demand, to limit how often it is cut.",
+        );
+  const count = `${counted(missed.length, "level")} of service ${missed.length > 1 ? "are" : "is"} missed.`;
   return h(
-    "div.verdict",
-    "The scenario promises no level of service. State one for each demand, to limit how often it is cut.",
+    "div.verdict.missed",
+    h("strong", statesLevels ? count : "Cuts go past what is allowed."),
+    !isBrief &&
+      h(
+        "ul",
+        missed.slice(0, MOST_LISTED).map((level) => h("li", missedText(level, run))),
+        missed.length > MOST_LISTED &&
+          h("li", `And ${missed.length - MOST_LISTED} more, marked in the table of demands.`),
+      ),
   );
 }
 
 /** `before` is an earlier run of the same scenario: what differs from it is shown. */
 export function headlines(run, { before, isBrief } = {}) {
-  const name = namer(run.scenario.demands);
+  const name = namer(run.scenario.demands),
+    { demands, missed, states_levels: statesLevels } = run.headlines;
   const compared = (text) => (demand) => {
-    const was = before && text(before.demands[run.demands.indexOf(demand)], before);
+    const was = before && text(before.headlines.demands[demands.indexOf(demand)]);
     return [
-      was && was !== text(demand, run) && [h("s.soft", { title: "Before" }, was), " "],
-      text(demand, run),
+      was && was !== text(demand) && [h("s.soft", { title: "Before" }, was), " "],
+      text(demand),
     ];
   };
-  const deepest = (demand) => {
-    const { max_cut: allowed } = run.scenario.demands.find(({ id }) => id === demand.id);
-    const isPast = missedLevels(run).some((l) => l.demand === demand.id && !isStated(l, run));
-    return isPast
-      ? [h("strong.bad", deepestCut(demand, run)), h("small", `allowed: ${percent(allowed)}`)]
+  const deepest = (demand) =>
+    missed.some((level) => level.demand === demand.id && !level.stated)
+      ? [h("strong.bad", deepestCut(demand)), h("small", `allowed: ${percent(demand.max_cut)}`)]
       : compared(deepestCut)(demand);
-  };
   const columns = [
     column("Demand", (d) => name(d.id)),
     figure("Years restricted", compared(yearsRestricted)),
-    statesLevels(run) && column("Promised", (d) => promises(d, run)),
+    statesLevels && column("Promised", promises),
     figure("Deepest cut", deepest),
     figure("Longest restriction", compared(longestRestriction)),
   ];
   const yearly = `${unitOf(run.scenario.volume_unit)}/year`,
     { system } = run;
-  const demands =
-    run.demands.length > 0 && table("Restrictions by demand", columns.filter(Boolean), run.demands);
   return h(
     "div.headlines",
     verdict(run, isBrief),
-    demands,
+    demands.length > 0 && table("Restrictions by demand", columns.filter(Boolean), demands),
     facts([
       ["Lowest storage", lowestStorage(run)],
       [`Shortage, ${yearly}`, isBrief ? null : h("strong", number(system.mean_annual_shortage))],
@@ -151,7 +124,14 @@ export function headlines(run, { before, isBrief } = {}) {
         "Score J",
         [
           h("strong", score(run.objective)),
-          h("small", before ? `was ${score(before.objective)}` : ABOUT_SCORE),
+          h(
+            "small",
+            before
+              ? `Before: ${score(before.objective)}. Lower is better.`
+              : isBrief
+                ? "Lower is better."
+                : ABOUT_SCORE,
+          ),
         ],
       ],
     ]),

@@ -3,7 +3,7 @@ import { get, pathOf, ruleOf, scenarioOf } from "../api.js";
 import { card, column, h, hashOf, link, table, unfolding } from "../dom.js";
 import { field } from "../form.js";
 import { deepestCut, longestRestriction, lowestStorage, promises } from "../parts/headlines.js";
-import { statesLevels, verdict, yearsRestricted } from "../parts/headlines.js";
+import { verdict, yearsRestricted } from "../parts/headlines.js";
 import { legend, line, PALETTE, plot } from "../parts/plot.js";
 import { capacityOf, runOfJob, runOfRule, storageOf } from "../parts/runs.js";
 import { changesBetween } from "../parts/versions.js";
@@ -103,14 +103,14 @@ function comparison(pair) {
   ]);
   const measures = [
     ["Years restricted", yearsRestricted],
-    ...(runs.some(statesLevels) ? [["Promised", promises]] : []),
+    ...(runs.some((run) => run.headlines.states_levels) ? [["Promised", promises]] : []),
     ["Deepest cut", deepestCut],
     ["Longest restriction", longestRestriction],
   ];
   const rows = ids.flatMap((id) => measures.map(([title, text], n) => ({ id, title, text, n })));
   const ofDemand = ({ id, text }, run) => {
-    const demand = run.demands.find((each) => each.id === id);
-    return demand ? text(demand, run) : h("span.soft", "not in this scenario");
+    const demand = run.headlines.demands.find((each) => each.id === id);
+    return demand ? text(demand) : h("span.soft", "not in this scenario");
   };
   const byDemand = table(
     "Demands side by side",
