@@ -12,7 +12,7 @@ from typing_extensions import TypedDict
 from domain.arrays import Json
 from domain.errors import InputError
 from domain.results.inflow_types import EnsembleSummary, FreshScores, Training
-from domain.results.run_types import RunFigures
+from domain.results.run_types import RunFigures, Swing
 from domain.results.scenario_types import ScenarioSummary
 from domain.results.study_types import (
     CrossValidation,
@@ -45,6 +45,7 @@ class Result(RunFigures, RuleHolder, SearchFigures, _WithYield):
     warnings: list[str]
     filled: list[Json]
 
+    largest_swing: NotRequired[Swing | None]  # None if the curves are the same all year
     training: NotRequired[Training]
     stress: NotRequired[Stress]
     ensemble: NotRequired[EnsembleSummary]

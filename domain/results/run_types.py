@@ -127,6 +127,15 @@ class PlanFigures(TypedDict):
     stages: list[StageFigures]
 
 
+class Swing(TypedDict):
+    """How far a reservoir's target moves when the season changes, at the same total storage."""
+
+    change: float  # a fraction of its active capacity
+    reservoir: str
+    from_season: str
+    to_season: str
+
+
 class RunFigures(TypedDict):
     """All the figures of one run. `objective` is the score J; lower is better."""
 

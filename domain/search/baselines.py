@@ -1,11 +1,12 @@
-"""The fixed rules with hedging charts of their own: the starts of `auto`, and what it must beat."""
+"""The fixed rules with their own charts and lines: where `auto` starts, and what it must beat."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from domain.rules.fixed_rules import proportional, space
 from domain.rules.policy import Policies, policy_of
-from domain.search.evaluator import Evaluator, Found, Trial, best_of
+from domain.search.evaluator import Evaluator, Trial
 from domain.search.orders import MOST_ORDERS_SCORED, best_orders, order_name
+from domain.search.ranking import Found
 from domain.search.tuning import Tuner
 
 _ORDERS_RACED = 6
@@ -20,17 +21,18 @@ class Baseline:
 def find_baselines(
     tally: Evaluator, tuner: Tuner, base: Policies, budget: int, hedge: bool, most_knots: int
 ) -> dict[str, Baseline]:
-    """Those with at most so many knots. Without `hedge` they keep the charts of `base`."""
+    """Those with at most so many knots. Without `hedge` they restrict as `base` does."""
     system = tuner.system
     share = budget // 8 if hedge else 0
     curves = {"proportional": proportional(system), "space": space(system)}
     plain = {key: policy_of(rule, system).curves for key, rule in curves.items()}
     plain = {key: each for key, each in plain.items() if each.shape[2] <= most_knots}
-    scored = tally.run([tuner.scored(Policies(each, base.charts)) for each in plain.values()])
+    scored = tally.run([tuner.scored(replace(base, curves=each)) for each in plain.values()])
     hedged = tally.run([tuner.fork().hedged(found, 2 * share) for [found] in scored])
     baselines = {key: Baseline(key, found) for key, found in zip(plain, hedged, strict=True)}
     if max(len(group.members) for group in system.network.groups) < most_knots:
-        baselines["fixed-order"] = _best_order(tally, tuner, best_of(hedged), budget // 8, share)
+        leader = tuner.ranking.best(hedged)
+        baselines["fixed-order"] = _best_order(tally, tuner, leader, budget // 8, share)
     return baselines
 
 
@@ -43,8 +45,8 @@ def catch_up(
 
     def trial(tuner: Tuner, own: Found) -> Trial[Found]:
         # Tried apart, so that even the smallest budget leaves no baseline unhedged.
-        [borrowed] = yield from tuner.scored(Policies(own.policy.curves, leader.policy.charts))
-        return (yield from tuner.hedged(best_of([own, borrowed]), share, starts))
+        [borrowed] = yield from tuner.scored(replace(leader.policy, curves=own.policy.curves))
+        return (yield from tuner.hedged(tuner.ranking.best([own, borrowed]), share, starts))
 
     found = tally.run([trial(tuner.fork(), baseline.found) for baseline in rivals.values()])
     return {key: Baseline(rivals[key].name, each) for key, each in zip(rivals, found, strict=True)}
@@ -56,10 +58,11 @@ def _best_order(
     """Orders are ranked under the leader's charts; the best few then race with their own."""
     system = tuner.system
     budget = min(max(scoring, 1), MOST_ORDERS_SCORED)
+    policy, random, ranking = leader.policy, tuner.random, tuner.ranking
     [orders] = tally.run(
-        [best_orders(system, leader.policy.charts, _ORDERS_RACED, budget, tuner.random)]
+        [best_orders(system, policy.charts, _ORDERS_RACED, budget, random, policy, ranking)]
     )
     each = 2 * share // len(orders)
     raced = tally.run([tuner.fork().hedged(found, each, [found]) for found in orders.values()])
-    order, found = min(zip(orders, raced, strict=True), key=lambda pair: pair[1].objective)
+    order, found = min(zip(orders, raced, strict=True), key=lambda pair: ranking.key(pair[1]))
     return Baseline(order_name(system, order), found)

@@ -13,11 +13,15 @@ from domain.arrays import Floats
 from domain.engine import Engine
 from domain.progress import Progress
 from domain.rules.policy import Policies
+from domain.search.ranking import STRICT, TERMS, Found, best_of, found_in
+from domain.search.scorer import Scorer
 
-# A search yields a batch of points, and is sent their J.
+__all__ = ["Evaluator", "Found", "Moves", "Trial", "best_of", "objectives"]
+
+# A search yields a batch of points, and is sent their merits: J, if no level is stated.
 Moves: TypeAlias = Generator[Floats, Floats, None]
 Result = TypeVar("Result")
-# A trial yields policies, is sent the three terms of each one's J, and ends with a result. Past
+# A trial yields policies, is sent their scores (see `Scorer`), and ends with a result. Past
 # its budget it is sent infinity.
 Trial: TypeAlias = Generator[Policies, Floats, Result]
 
@@ -25,31 +29,21 @@ _MOST_HISTORY = 400
 _PULSE_SECONDS = 0.1
 
 
-@dataclass(frozen=True)
-class Found:
-    policy: Policies  # one candidate
-    objective: float
-
-
-def best_of(found: Sequence[Found]) -> Found:
-    """Of equals, the first."""
-    return min(found, key=lambda each: each.objective)
-
-
 def objectives(policies: Policies) -> Trial[Floats]:
-    terms = yield policies
-    return np.asarray(terms.sum(axis=1))
+    scores = yield policies
+    return np.asarray(scores[:, :TERMS].sum(axis=1))
 
 
 @dataclass
 class _Account:
     budget: int
     spent: int = 0
-    gains: list[tuple[int, float]] = field(default_factory=list)  # evaluations, and the best J
+    # Evaluations so far, and the merit and J of the best rule by then.
+    gains: list[tuple[int, float, float]] = field(default_factory=list)
 
-    def note(self, spent: int, objective: float) -> None:
-        if not self.gains or objective < self.gains[-1][1]:
-            self.gains.append((spent, objective))
+    def note(self, spent: int, merit: float, objective: float) -> None:
+        if not self.gains or merit < self.gains[-1][1]:
+            self.gains.append((spent, merit, objective))
 
 
 class _AbandonedError(Exception):
@@ -59,8 +53,12 @@ class _AbandonedError(Exception):
 class Evaluator:
     """Trials share neither a budget nor a random generator, so threads cannot change a result."""
 
-    def __init__(self, engine: Engine, budget: int, progress: Progress) -> None:
+    def __init__(
+        self, engine: Engine, budget: int, progress: Progress, scorer: Scorer | None = None
+    ) -> None:
         self.engine, self.budget, self._progress = engine, budget, progress
+        self._scorer = scorer or Scorer(engine)
+        self.ranking = STRICT  # decides which rule is reported as the best so far
         self._whole = _Account(budget)
         # NumPy gives up the GIL in every other call, so two trials that step at once crawl.
         self._turn = threading.Lock()
@@ -79,16 +77,29 @@ class Evaluator:
 
         return self.run([trial()])[0]
 
-    def run(self, trials: Sequence[Trial[Result]], weights: Sequence[int] = ()) -> list[Result]:
-        """Each trial may spend its part, by weight, of the budget that is left."""
+    def found(self, policies: Policies) -> list[Found]:
+        def trial() -> Trial[list[Found]]:
+            scores = yield policies
+            return [found_in(policies, scores, n) for n in range(len(policies))]
+
+        return self.run([trial()])[0]
+
+    def run(
+        self,
+        trials: Sequence[Trial[Result]],
+        weights: Sequence[int] = (),
+        budget: int | None = None,
+    ) -> list[Result]:
+        """Each trial may spend its part, by weight, of this budget or of all that is left."""
+        left = self.left if budget is None else min(budget, self.left)
         bounds = np.cumsum([0, *(weights or [1] * len(trials))]).tolist()
-        ends = [-(-self.left * bound // max(bounds[-1], 1)) for bound in bounds]
+        ends = [-(-left * bound // max(bounds[-1], 1)) for bound in bounds]
         accounts = [_Account(end - start) for start, end in pairwise(ends)]
 
         def pulse() -> None:
-            known = [each.gains[-1][1] for each in (self._whole, *accounts) if each.gains]
+            known = [each.gains[-1][1:] for each in (self._whole, *accounts) if each.gains]
             spent = self.spent + sum(account.spent for account in accounts)
-            self._progress(spent / self.budget, min(known, default=None))
+            self._progress(spent / self.budget, min(known)[1] if known else None)
 
         if self.engine.threads > 1 and len(trials) > 1:
             results = self._side_by_side(trials, accounts, pulse)
@@ -99,8 +110,8 @@ class Evaluator:
         return results
 
     def history(self) -> list[tuple[int, float]]:
-        """The best J against evaluations, thinned to what a chart can show."""
-        gains = self._whole.gains
+        """The J of the best rule against evaluations, thinned to what a chart can show."""
+        gains = [(spent, objective) for spent, _, objective in self._whole.gains]
         kept = gains[:-1][:: len(gains) // _MOST_HISTORY + 1] + gains[-1:]
         return kept + ([(self.spent, kept[-1][1])] if kept[-1][0] < self.spent else [])
 
@@ -133,20 +144,28 @@ class Evaluator:
         try:
             policies = next(trial)
             while True:
-                terms = np.full((len(policies), 3), np.inf)
-                if count := min(len(policies), account.budget - account.spent):
-                    batch = policies.pick(slice(count))
-                    terms[:count] = self.engine.terms(batch, pulse, alone=alone)
-                    account.spent += count
-                    account.note(account.spent, float(terms.sum(axis=1).min()))
+                count = min(len(policies), account.budget - account.spent)
+                if count == len(policies):
+                    scores = self._scorer.scores(policies, pulse, alone)
+                else:
+                    scores = np.full((len(policies), self._scorer.columns), np.inf)
+                    if count:
+                        batch = policies.pick(slice(count))
+                        scores[:count] = self._scorer.scores(batch, pulse, alone)
                 with self._turn:
-                    policies = trial.send(terms)
+                    if count:
+                        account.spent += count
+                        merits = self.ranking.merits(scores)
+                        first = merits.argmin()
+                        objective = float(scores[first, :TERMS].sum())
+                        account.note(account.spent, float(merits[first]), objective)
+                    policies = trial.send(scores)
         except StopIteration as end:
             return cast(Result, end.value)
 
     def _settle(self, accounts: list[_Account]) -> None:
         """Enter the trials' gains as if they had all spent at the same pace."""
-        for spent, objective in sorted(gain for account in accounts for gain in account.gains):
+        for spent, *best in sorted(gain for account in accounts for gain in account.gains):
             by_then = sum(min(spent, account.spent) for account in accounts)
-            self._whole.note(self.spent + by_then, objective)
+            self._whole.note(self.spent + by_then, *best)
         self._whole.spent += sum(account.spent for account in accounts)

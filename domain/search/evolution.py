@@ -8,6 +8,7 @@ import numpy as np
 
 from domain.arrays import Floats
 from domain.engine.lanes import WIDTH
+from domain.repeatable import normal, shortened
 from domain.search.evaluator import Moves
 from domain.search.space import Space
 
@@ -40,16 +41,17 @@ def evolve(
     spent, retired = first_count, points[:0]
     scales, rates, slot = np.full(_MEMORY, 0.5), np.full(_MEMORY, 0.8), 0
 
-    while spent + len(points) <= budget and np.ptp(values) > _SETTLED * values.min():
+    while spent + len(points) <= budget and np.ptp(values) > _SETTLED * min(values.min(), 1.0):
         remembered = random.integers(_MEMORY, size=len(points))
-        scale = scales[remembered] + 0.1 * random.standard_cauchy(len(points))
+        scale = scales[remembered] + 0.1 * shortened(random.standard_cauchy(len(points)))
         scale = np.where(scale > 0, scale, scales[remembered]).clip(max=1.0)
-        rate = (rates[remembered] + 0.1 * random.standard_normal(len(points))).clip(0.0, 1.0)
+        rate = (rates[remembered] + 0.1 * normal(random, len(points))).clip(0.0, 1.0)
         children = space.ordered(_breed(points, values, retired, scale, rate, random))
         child_values = yield children
         spent += len(children)
 
-        gain = np.maximum(values - child_values, 0.0)
+        # Meeting one more level is a leap in merit, which must not drown all other gains.
+        gain = (values - child_values).clip(0.0, 1.0)
         if gain.any():
             scales[slot] = _weighted_to_large(scale, gain)
             rates[slot] = _weighted_to_large(rate, gain)

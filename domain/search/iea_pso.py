@@ -3,6 +3,7 @@
 import numpy as np
 
 from domain.arrays import Floats
+from domain.repeatable import normal, shortened
 from domain.search.evaluator import Moves
 from domain.search.settings import IeaPsoSettings
 
@@ -20,9 +21,9 @@ def iea_pso(
     particles = np.empty((settings.generations, size))
     particle_values = np.empty(settings.generations)
     for k in range(settings.generations):
-        shrink = np.exp(-settings.decay * k / settings.generations)
+        shrink = shortened(np.exp(-settings.decay * k / settings.generations))
         sigma = settings.sigma_end + settings.sigma_start * shrink
-        points = (best + sigma * random.standard_normal(points.shape)).clip(0.0, 1.0)
+        points = (best + sigma * normal(random, points.shape)).clip(0.0, 1.0)
         values = yield points
         particles[k], particle_values[k] = points[values.argmin()], values.min()
         if particle_values[k] < best_value:

@@ -1,6 +1,7 @@
 """Finding the orders of drawing that are worth hedging."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import permutations
 from math import factorial
 
@@ -10,7 +11,8 @@ from domain.arrays import Floats
 from domain.model.system import System
 from domain.rules.fixed_rules import order_curve, order_text
 from domain.rules.policy import Policies, with_knots
-from domain.search.evaluator import Found, Trial, objectives
+from domain.search.evaluator import Trial
+from domain.search.ranking import STRICT, TERMS, Found, Ranking, Shortfalls
 
 Order = tuple[int, ...]  # of every reservoir that is a member of some group
 
@@ -19,26 +21,34 @@ _BATCH_VALUES = 2_000_000  # an order of many members has many knots; this bound
 
 
 def best_orders(
-    system: System, charts: Floats, keep: int, budget: int, random: np.random.Generator
+    system: System,
+    charts: Floats,
+    keep: int,
+    budget: int,
+    random: np.random.Generator,
+    lines_of: Policies | None = None,
+    ranking: Ranking = STRICT,
 ) -> Trial[dict[Order, Found]]:
     """The best few under these charts: of all orders if the budget allows, else by local search."""
     members = _first_guess(system)
-    scores: dict[Order, float] = {}
+    curves = _curves(system, members)[None]
+    base = replace(lines_of, curves=curves, charts=charts) if lines_of else Policies(curves, charts)
+    scores: dict[Order, Found] = {}  # all with the policy of `base`, to save memory
     if factorial(len(members)) <= budget:
-        yield from _score(system, charts, permutations(members), scores)
+        yield from _score(system, base, permutations(members), scores)
     else:
-        yield from _score(system, charts, [members], scores)
+        yield from _score(system, base, [members], scores)
         while (left := budget - len(scores)) > 0:
-            best = min(scores, key=scores.__getitem__)
+            best = min(scores, key=lambda order: ranking.key(scores[order]))
             untried = [order for order in _one_moved(best, random) if order not in scores]
             if not untried:
                 break
-            yield from _score(system, charts, untried[:left], scores)
+            yield from _score(system, base, untried[:left], scores)
     # Orders that differ only across groups are the same rule, and score the same.
-    distinct = {score: order for order, score in reversed(scores.items())}
+    distinct = {ranking.key(found): order for order, found in reversed(scores.items())}
     return {
-        distinct[score]: Found(Policies(_curves(system, distinct[score])[None], charts), score)
-        for score in sorted(distinct)[:keep]
+        order: replace(scores[order], policy=replace(base, curves=_curves(system, order)[None]))
+        for order in map(distinct.__getitem__, sorted(distinct)[:keep])
     }
 
 
@@ -65,15 +75,16 @@ def _one_moved(order: Order, random: np.random.Generator) -> Iterator[Order]:
 
 
 def _score(
-    system: System, charts: Floats, orders: Iterable[Order], scores: dict[Order, float]
+    system: System, base: Policies, orders: Iterable[Order], scores: dict[Order, Found]
 ) -> Trial[None]:
     listed = list(dict.fromkeys(orders))
     size = max(1, _BATCH_VALUES // _curves(system, listed[0]).size)
     for first in range(0, len(listed), size):
         batch = listed[first : first + size]
         curves = np.stack([_curves(system, order) for order in batch])
-        values = yield from objectives(Policies(curves, np.repeat(charts, len(batch), axis=0)))
-        scores.update(zip(batch, values.tolist(), strict=True))
+        rows = yield replace(base.pick([0] * len(batch)), curves=curves)
+        for order, row in zip(batch, rows, strict=True):
+            scores[order] = Found(base, float(row[:TERMS].sum()), Shortfalls(*row[TERMS:].tolist()))
 
 
 def _curves(system: System, order: Order) -> Floats:

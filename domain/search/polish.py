@@ -8,10 +8,11 @@ import numpy as np
 
 from domain.arrays import Floats
 from domain.engine.lanes import WIDTH
+from domain.repeatable import normal, shortened
 from domain.search.evaluator import Moves
 from domain.search.space import Space
 
-_STEP_POWERS = (-3.0, -0.3)  # of ten
+_STEPS = shortened(np.logspace(-3.0, -0.3, 64))
 _CHANCES = np.array([1.0, 0.6, 0.4, 0.2])  # that a first, second, third and fourth parameter moves
 _MOST_COMBINED = WIDTH
 
@@ -35,8 +36,8 @@ def polish(space: Space, budget: int, random: np.random.Generator, start: Floats
 
 def _changes(count: int, size: int, random: np.random.Generator) -> Floats:
     shape = (count, len(_CHANCES))
-    step = 10.0 ** random.uniform(*_STEP_POWERS, (count, 1))
-    change = step * random.standard_normal(shape) * (random.random(shape) < _CHANCES)
+    step = _STEPS[random.integers(len(_STEPS), size=(count, 1))]
+    change = step * normal(random, shape) * (random.random(shape) < _CHANCES)
     column = random.integers(size, size=shape)
     # Neighbours are a chart's two lines, or a member's knots, and often belong together.
     columns = np.concatenate([column, np.minimum(column ^ 1, size - 1)], axis=1)

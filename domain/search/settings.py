@@ -6,6 +6,9 @@ from pydantic import Field
 
 from domain.inputs import limits
 from domain.inputs.documents import Document
+from domain.model.system import System
+from domain.rules.policy import Policies
+from domain.search.space import Space, space_for
 
 Seed = Annotated[int, Field(ge=0, lt=2**63, description="The same seed gives the same result.")]
 Threads = Annotated[
@@ -48,7 +51,7 @@ class SearchSettings(Document):
         None, ge=1, le=10**9, description="The most simulations. Default: by the system's size."
     )
     hold: Literal["curves", "charts"] | None = Field(
-        None, description="Keep this half of the starting rule as it is."
+        None, description="Keep the starting rule's curves, or its charts and lines, as they are."
     )
     threads: Threads = None
     iea_pso: IeaPsoSettings = Field(default_factory=IeaPsoSettings)
@@ -57,3 +60,14 @@ class SearchSettings(Document):
     def hedges_fixed_rules(self) -> bool:
         """Whether the search is sure to hedge all the fixed rules on its way."""
         return (self.optimizer, self.hold, self.knots) == ("auto", None, None)
+
+    def prefers_steady_curves(self, system: System) -> bool:
+        has_curves = bool(system.network.groups) and self.hold != "curves"
+        return has_curves and system.scenario.states_levels
+
+    def space_with(self, system: System, policy: Policies, steady: bool = False) -> Space:
+        """The space that holds this rule. Curves with very many knots are held as they are."""
+        hold = self.hold
+        if policy.curves.shape[2] > limits.MOST_SEARCHED_KNOTS and hold is None:
+            hold = "curves"
+        return space_for(system, policy, self.knots or DEFAULT_KNOTS, hold, steady)

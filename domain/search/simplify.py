@@ -14,8 +14,9 @@ from domain.model.system import System
 from domain.rules.policy import Policies
 from domain.search import edits as plainer
 from domain.search.edits import Edit, Seasons
-from domain.search.evaluator import Found, Trial
-from domain.search.space import wanted_by_season
+from domain.search.evaluator import Trial
+from domain.search.ranking import STRICT, TERMS, Found, Ranking, found_in
+from domain.search.space import charted
 
 ALLOWED_RISE = 0.00099  # of J, over all changes together
 
@@ -33,6 +34,7 @@ class _Allowance:
     at_most: float
     most_excess: float  # of J's term for cuts past max_cut
     share: float
+    original: Found
 
     def admits(self, values: Floats) -> Flags:
         self.lowest = min(self.lowest, float(values.min()))
@@ -45,15 +47,21 @@ class Simplifier:
     system: System
     curves: bool  # whether these may be changed
     charts: bool
+    ranking: Ranking = STRICT  # no edit may lose anything that ranks before J
+    steady: bool = False  # the curves are the same in all seasons, and must stay so
 
     def simplify(self, found: Found, at_most: float = np.inf) -> Trial[Found]:
         """Make the plainest changes first, while J stays within its allowance and `at_most`."""
         if not np.isfinite(found.objective):  # the budget ran out before it was scored
             return found
+        if not (self._groups or self._charted.any()):
+            return found
         excess = float((yield found.policy)[0, EXCESS_CUT])
         # A rule that keeps to the allowed cuts, or nearly, must not be rounded past them.
         most_excess = excess + 1e-9 if excess < found.objective * ALLOWED_RISE else np.inf
-        allowance = _Allowance(found.objective, at_most, most_excess, 1 - _KEPT_FOR_ROUNDING)
+        if self.system.scenario.states_levels:  # the ranking sees to that
+            most_excess = np.inf
+        allowance = _Allowance(found.objective, at_most, most_excess, 1 - _KEPT_FOR_ROUNDING, found)
         for edits in (self._to_plain([_ALL]), self._to_plain(self._seasons), self._farms_first()):
             found = yield from self._make(edits, found, allowance)
         knots = self._knots_to_plain(found.policy.curves.shape[2])
@@ -71,6 +79,10 @@ class Simplifier:
     def _groups(self) -> list[slice]:
         return self.system.network.member_slots if self.curves else []
 
+    @cached_property
+    def _charted(self) -> Flags:
+        return charted(self.system) & self.charts
+
     @property
     def _demands(self) -> range:
         return range(len(self.system.scenario.demands) if self.charts else 0)
@@ -80,7 +92,7 @@ class Simplifier:
         """A season, a demand, and a demand for farms that shares its reservoirs and can be cut."""
         demands, reaches = self.system.scenario.demands, self.system.network.reaches
         is_farms = [demand.sector == "agricultural" for demand in demands]
-        can_cut = wanted_by_season(self.system) & (self.system.max_cut > 0)
+        can_cut = self._charted
         return [
             (season, city, farms)
             for city, farms in product(self._demands, repeat=2)
@@ -121,45 +133,53 @@ class Simplifier:
         size = 1 + found.policy.curves.size + found.policy.charts.size
         while pending := list(islice(edits, max(1, min(256, _BATCH_VALUES // size)))):
             while pending:
-                singly = _edited(found.policy, pending, together=False)
+                singly = self._edited(found.policy, pending, together=False)
                 useful = np.flatnonzero(_differs(singly, found.policy))
                 if not len(useful):
                     break
-                values = yield from self._scores(
-                    singly.pick(useful), found.policy, allowance, guarded
-                )
+                singly = singly.pick(useful)
+                scores = yield singly
+                values = self._values(singly, scores, found.policy, allowance, guarded)
                 order, fits = np.argsort(values, kind="stable"), allowance.admits(values)
                 pending = [pending[useful[n]] for n in order if fits[n]]
                 if not pending:
                     break
-                jointly = _edited(found.policy, pending, together=True)
-                joint_values = yield from self._scores(jointly, found.policy, allowance, guarded)
-                joint_values[0] = values.min()  # known already, even if the budget has run out
-                last = int(np.flatnonzero(allowance.admits(joint_values))[-1])
-                found = Found(jointly.pick([last]), float(joint_values[last]))
+                jointly = self._edited(found.policy, pending, together=True)
+                joint_scores = (yield jointly) if len(pending) > 1 else scores[:1].copy()
+                joint_scores[0] = scores[order[0]]  # known already, even if the budget has run out
+                values = self._values(jointly, joint_scores, found.policy, allowance, guarded)
+                last = int(np.flatnonzero(allowance.admits(values))[-1])
+                found = found_in(jointly, joint_scores, last)
                 pending = pending[last + 1 :]
         return found
 
-    def _scores(
-        self, edited: Policies, before: Policies, allowance: _Allowance, guarded: bool
-    ) -> Trial[Floats]:
-        """If guarded, an edit that would put a city's line above its farms' is ruled out."""
-        terms = yield edited
-        values = np.where(terms[:, EXCESS_CUT] > allowance.most_excess, np.inf, terms.sum(axis=1))
+    def _values(
+        self,
+        edited: Policies,
+        scores: Floats,
+        before: Policies,
+        allowance: _Allowance,
+        guarded: bool,
+    ) -> Floats:
+        """J, or infinity for what is ruled out: if guarded, a city's line put above its farms'."""
+        allowed = self.ranking.serves_as_well(scores, allowance.original)
+        allowed &= scores[:, EXCESS_CUT] <= allowance.most_excess
+        values = np.where(allowed, scores[:, :TERMS].sum(axis=1), np.inf)
         if guarded:
             newly = self._cut_before_farms(edited.charts) & ~self._cut_before_farms(before.charts)
             values[newly.any(axis=(1, 2))] = np.inf
         return values
 
-
-def _edited(policy: Policies, edits: Sequence[Edit], together: bool) -> Policies:
-    """A candidate for each edit: made alone, or on top of all those before it."""
-    many = policy.pick([0] * len(edits))
-    for n, edit in enumerate(edits):
-        if together and n:
-            many.curves[n], many.charts[n] = many.curves[n - 1], many.charts[n - 1]
-        edit(many.curves[n], many.charts[n])
-    return many
+    def _edited(self, policy: Policies, edits: Sequence[Edit], together: bool) -> Policies:
+        """A candidate for each edit: made alone, or on top of all those before it."""
+        many = policy.pick([0] * len(edits))
+        for n, edit in enumerate(edits):
+            if together and n:
+                many.curves[n], many.charts[n] = many.curves[n - 1], many.charts[n - 1]
+            edit(many.curves[n], many.charts[n])
+            if self.steady:
+                many.curves[n, 1:] = many.curves[n, 0]
+        return many
 
 
 def _differs(edited: Policies, before: Policies) -> Flags:

@@ -1,23 +1,31 @@
 """Rules as points of the unit cube. Every point is a valid rule, so no search needs a repair."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from domain.arrays import Flags, Floats, Ints
 from domain.model.system import System
+from domain.rules.lines import FIRSTS_OF_MONTHS
 from domain.rules.policy import Policies, with_knots
-from domain.search.evaluator import Found, Moves, Trial, objectives
+from domain.search.evaluator import Moves, Trial
+from domain.search.ranking import STRICT, Found, Ranking, found_in
+from domain.search.stage_lines import LineShapes, ShapedPolicies
 
 
 @dataclass(frozen=True)
 class Space:
-    """The parameters that a search may move. The rest keep their values in `base`."""
+    """The parameters that a search may move. The rest keep their values in `base`.
+
+    A point has the curves' inner knots, then the charts, then the shapes of the stages' lines.
+    """
 
     base: Policies  # one candidate, with as many knots as the searched curves
     free_curves: Flags  # [season, member slot]
     free_charts: Flags  # [season, demand]
+    free_lines: LineShapes | None = None
+    steady: bool = False  # the first season's curves serve all year
 
     @cached_property
     def inner_knots(self) -> int:
@@ -28,22 +36,41 @@ class Space:
         return int(self.free_curves.sum()) * self.inner_knots
 
     @cached_property
-    def size(self) -> int:
+    def _lines_start(self) -> int:
         return self.curve_size + 2 * int(self.free_charts.sum())
 
     @cached_property
+    def size(self) -> int:
+        return self._lines_start + (self.free_lines.size if self.free_lines else 0)
+
+    @cached_property
     def seasons(self) -> Ints:
-        """The season of each parameter."""
+        """The season of each parameter, or -1 for those of lines."""
         of_curves = np.repeat(np.nonzero(self.free_curves)[0], self.inner_knots)
-        return np.concatenate([of_curves, np.repeat(np.nonzero(self.free_charts)[0], 2)])
+        of_charts = np.repeat(np.nonzero(self.free_charts)[0], 2)
+        return np.concatenate([of_curves, of_charts, np.full(self.size - self._lines_start, -1)])
 
     def policies(self, points: Floats) -> Policies:
-        count, split, points = len(points), self.curve_size, self.ordered(points)
-        curves, charts = self.base.curves.repeat(count, 0), self.base.charts.repeat(count, 0)
+        return self._policies(self.ordered(points))
+
+    def _policies(self, points: Floats) -> Policies:
+        count, split, end = len(points), self.curve_size, self._lines_start
+        base = self.base
+        curves, charts = base.curves.repeat(count, 0), base.charts.repeat(count, 0)
         curve_cells, chart_cells = self._cells
-        curves.reshape(count, -1)[:, curve_cells] = points[:, :split]
-        charts.reshape(count, -1)[:, chart_cells] = points[:, split:]
-        return Policies(curves, charts)
+        if split:
+            curves.reshape(count, -1)[:, curve_cells] = points[:, :split]
+            if self.steady:
+                curves[:, 1:] = curves[:, :1]
+        if split < end:
+            charts.reshape(count, -1)[:, chart_cells] = points[:, split:end]
+        if self.free_lines:
+            shapes = points[:, end:]
+            lines = self.free_lines.lines(shapes)
+            return ShapedPolicies(curves, charts, lines, FIRSTS_OF_MONTHS, shapes=shapes)
+        if base.lines is None:
+            return Policies(curves, charts)
+        return replace(base.pick([0] * count), curves=curves, charts=charts)
 
     @cached_property
     def _cells(self) -> tuple[Ints, Ints]:
@@ -57,55 +84,76 @@ class Space:
     def points(self, policies: Policies) -> Floats:
         """The inverse of `policies`, for curves with no more knots than this space has."""
         count = len(policies)
-        charts = policies.charts[:, self.free_charts].reshape(count, -1)
-        if not self.curve_size:
-            return charts
-        by_member = with_knots(policies.curves, self.inner_knots + 2)[:, :, 1:-1].swapaxes(2, 3)
-        return np.hstack([by_member[:, self.free_curves].reshape(count, -1), charts])
+        parts = [policies.charts[:, self.free_charts].reshape(count, -1)]
+        if self.curve_size:
+            curves = with_knots(policies.curves, self.inner_knots + 2)
+            by_member = (steadied(curves) if self.steady else curves)[:, :, 1:-1].swapaxes(2, 3)
+            parts.insert(0, by_member[:, self.free_curves].reshape(count, -1))
+        if self.free_lines:
+            parts.append(self.free_lines.points(policies))
+        return np.hstack(parts)
 
     def ordered(self, points: Floats) -> Floats:
         """The same rules, each as its one sorted point, so that points can be compared."""
-        count, split = len(points), self.curve_size
-        if not split or self.inner_knots == 2:  # all come in pairs
-            return _sorted(points.reshape(count, self.size // 2, 2)).reshape(count, self.size)
-        ordered = np.empty_like(points)
-        fractions = points[:, :split].reshape(count, -1, self.inner_knots)
-        ordered[:, :split] = _sorted(fractions).reshape(count, -1)
-        lines = points[:, split:].reshape(count, (self.size - split) // 2, 2)
-        ordered[:, split:] = _sorted(lines).reshape(count, -1)
+        ordered, end = points.copy(), self._lines_start
+        pairs_start = 0 if self.inner_knots == 2 else self.curve_size
+        if pairs_start:
+            fractions = points[:, :pairs_start].reshape(len(points), -1, self.inner_knots)
+            ordered[:, :pairs_start] = np.sort(fractions, axis=-1).reshape(len(points), -1)
+        if pairs_start < end:  # this is many times quicker than sorting each pair
+            lower, upper = slice(pairs_start, end, 2), slice(pairs_start + 1, end, 2)
+            np.minimum(points[:, lower], points[:, upper], out=ordered[:, lower])
+            np.maximum(points[:, lower], points[:, upper], out=ordered[:, upper])
         return ordered
 
-    def trial(self, moves: Moves, best: Found) -> Trial[Found]:
+    def hedging(self, share: float) -> Policies:
+        """`base` with its free charts and lines all at their lowest (0) or highest (1)."""
+        point = self.points(self.base)
+        point[:, self.curve_size :] = share
+        if self.free_lines:
+            point[:, self._lines_start :] = self.free_lines.level(share)
+        return self.policies(point)
+
+    def trial(
+        self, moves: Moves, best: Found, ranking: Ranking = STRICT, *, are_ordered: bool = False
+    ) -> Trial[Found]:
         """Follow a search to its end or the budget's. Gives its best rule, if that beats `best`."""
-        points = next(moves, None)
+        points, lowest, leader = next(moves, None), np.inf, best
         while points is not None:
-            policies = self.policies(points)
-            values = yield from objectives(policies)
-            if values.min() < best.objective:
-                best = Found(policies.pick([int(values.argmin())]), float(values.min()))
+            policies = self._policies(points) if are_ordered else self.policies(points)
+            scores = yield policies
+            lines = self.free_lines
+            merits = ranking.merits(scores, lines and lines.surcharge(points[:, -lines.size :]))
+            if merits[first := int(merits.argmin())] < lowest:
+                lowest, leader = merits[first], found_in(policies, scores, first)
             try:
-                points = moves.send(values) if np.isfinite(values[-1]) else None
+                points = moves.send(merits) if merits[-1] < np.inf else None
             except StopIteration:
                 break
-        return best
+        return ranking.best([best, leader])
 
 
-def _sorted(values: Floats) -> Floats:
-    if values.shape[-1] != 2:
-        return np.sort(values, axis=-1)
-    pairs = np.empty(values.shape)  # this is many times quicker than sorting each pair
-    np.minimum(values[..., 0], values[..., 1], out=pairs[..., 0])
-    np.maximum(values[..., 0], values[..., 1], out=pairs[..., 1])
-    return pairs
+def steadied(curves: Floats) -> Floats:
+    """Each knot's middle value over the seasons, for all of them."""
+    seasons = curves.shape[1]
+    return np.sort(curves, axis=1)[:, [seasons // 2] * seasons]
 
 
-def space_around(system: System, base: Policies, *, curves: bool, charts: bool) -> Space:
-    """All that can change J, which leaves out seasons with no demand and demands never cut."""
-    wanted = wanted_by_season(system)
+def space_around(
+    system: System, base: Policies, *, curves: bool, charts: bool, steady: bool = False
+) -> Space:
+    """All that can change J, which leaves out seasons with no demand and demands never cut.
+
+    `charts` frees the stages' lines too.
+    """
+    wanted, plans = wanted_by_season(system), system.scenario.drought_plans
     free_curves = np.zeros((len(wanted), base.curves.shape[3]), dtype=np.bool_)
     for group, slots in zip(system.network.groups, system.network.member_slots, strict=True):
         free_curves[:, slots] = wanted[:, list(group.demands)].any(axis=1, keepdims=True)
-    return Space(base, free_curves & curves, wanted & (system.max_cut > 0) & charts)
+    if steady:
+        free_curves[0], free_curves[1:] = free_curves.any(axis=0), False
+    lines = LineShapes(plans) if charts and plans else None
+    return Space(base, free_curves & curves, charted(system) & charts, lines, steady)
 
 
 def wanted_by_season(system: System) -> Flags:
@@ -114,9 +162,20 @@ def wanted_by_season(system: System) -> Flags:
     return np.array([wanted[season == n].any(axis=0) for n in range(len(system.scenario.seasons))])
 
 
-def space_for(system: System, policy: Policies, knots: int, hold: str | None) -> Space:
+def charted(system: System) -> Flags:
+    """[season, demand]: whether a hedging chart can cut it."""
+    scenario = system.scenario
+    unplanned = np.array([id not in scenario.planned_demands for id in scenario.demand_ids], bool)
+    return wanted_by_season(system) & (system.max_cut > 0) & unplanned
+
+
+def space_for(
+    system: System, policy: Policies, knots: int, hold: str | None, steady: bool = False
+) -> Space:
     """The space around a rule, with at least so many knots, less the half that is held."""
     if hold != "curves":
         curves = with_knots(policy.curves, max(knots, policy.curves.shape[2]))
-        policy = Policies(curves, policy.charts)
-    return space_around(system, policy, curves=hold != "curves", charts=hold != "charts")
+        policy = replace(policy, curves=curves)
+    return space_around(
+        system, policy, curves=hold != "curves", charts=hold != "charts", steady=steady
+    )

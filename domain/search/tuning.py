@@ -1,14 +1,16 @@
 """The steps from which `auto` is built: each takes a rule and gives one that is no worse."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from domain.model.system import System
-from domain.rules.policy import Policies, stack
-from domain.search.evaluator import Found, Trial, best_of, objectives
+from domain.rules.policy import Policies
+from domain.search.evaluator import Trial
 from domain.search.evolution import evolve
 from domain.search.polish import polish
+from domain.search.ranking import STRICT, Found, Ranking, found_in, ranking_of
 from domain.search.space import Space, space_around
 
 _POLISH_SHARE = 0.35
@@ -19,14 +21,18 @@ _MOST_SHAKEN = 12
 class Tuner:
     system: System
     random: np.random.Generator
+    ranking: Ranking = STRICT
 
     def fork(self) -> "Tuner":
         """For each trial that runs beside others."""
-        return Tuner(self.system, self.random.spawn(1)[0])
+        return replace(self, random=self.random.spawn(1)[0])
+
+    def seeing(self, found: Iterable[Found]) -> "Tuner":
+        return replace(self, ranking=self.ranking.seeing(found))
 
     def scored(self, policies: Policies) -> Trial[list[Found]]:
-        values = yield from objectives(policies)
-        return [Found(policies.pick([n]), float(value)) for n, value in enumerate(values)]
+        scores = yield policies
+        return [found_in(policies, scores, n) for n in range(len(policies))]
 
     def improve(
         self, space: Space, best: Found, budget: int, starts: list[Found] | None = None
@@ -34,17 +40,18 @@ class Tuner:
         """Evolve, from scratch or around `starts`, and polish what that finds."""
         if space.size == 0:
             return best
-        points = space.points(stack([each.policy for each in starts])) if starts else None
+        points = np.concatenate([space.points(each.policy) for each in starts]) if starts else None
         moves = evolve(space, int(budget * (1 - _POLISH_SHARE)), self.random, points)
-        evolved = yield from space.trial(moves, Found(space.base, np.inf))
+        unscored = Found(space.base, np.inf)
+        evolved = yield from space.trial(moves, unscored, self.ranking, are_ordered=True)
         polished = yield from self.polished(space, evolved, int(budget * _POLISH_SHARE))
-        return best_of([best, polished])
+        return self.ranking.best([best, polished])
 
     def polished(self, space: Space, found: Found, budget: int) -> Trial[Found]:
         if space.size == 0:
             return found
         moves = polish(space, budget, self.random, space.points(found.policy)[0])
-        return (yield from space.trial(moves, found))
+        return (yield from space.trial(moves, found, self.ranking, are_ordered=True))
 
     def shaken(self, space: Space, best: Found, budget: int) -> Trial[Found]:
         """Scramble a part of one season and polish again, which may settle in another valley."""
@@ -55,9 +62,21 @@ class Tuner:
         count = min(_MOST_SHAKEN, (len(in_season) + 1) // 2)
         point[0, self.random.choice(in_season, count, replace=False)] = self.random.random(count)
         found = yield from self.polished(space, Found(space.policies(point), np.inf), budget)
-        return best_of([best, found])
+        return self.ranking.best([best, found])
 
-    def hedged(self, found: Found, budget: int, starts: list[Found] | None = None) -> Trial[Found]:
-        """The same curves with better charts. Only the charts of `starts` are used."""
+    def hedged(
+        self, found: Found, budget: int, starts: list[Found] | None = None, *, evolves: bool = True
+    ) -> Trial[Found]:
+        """The same curves with better charts and lines. Only those of `starts` are used."""
         space = space_around(self.system, found.policy, curves=False, charts=True)
-        return self.improve(space, found, budget, starts)
+        tuner = self
+        if found.shortfalls.excess > self.ranking.allowed_excess and budget > 1:
+            [hardest] = yield from self.scored(space.hedging(1.0))
+            own = ranking_of([found, hardest])
+            # Curves that cannot come near the least excess are not made to restrict for ever.
+            if own.least_excess > self.ranking.allowed_excess:
+                tuner = replace(self, ranking=own)
+            found, budget = tuner.ranking.best([found, hardest]), budget - 1
+        if evolves:
+            return (yield from tuner.improve(space, found, budget, starts))
+        return (yield from tuner.polished(space, found, budget))

@@ -156,7 +156,7 @@ class Study(Generic[Chosen]):
                 "options": stated,
                 "seed": stated.get("seed"),
                 "version": VERSION,
-                "warnings": list(system.warnings),
+                "warnings": [*system.warnings, *outcome.result.get("warnings", ())],
                 "filled": list(system.filled),
             }
         )

@@ -79,9 +79,12 @@ class CalibrateOptions(SearchOptions):
         return list(self.ensemble)
 
 
-def search_with(system: System, options: SearchOptions, context: Context) -> Calibration:
+def search_with(
+    system: System, options: SearchOptions, context: Context, record: System | None = None
+) -> Calibration:
+    """Give `record` if `system` holds generated or supplied years."""
     start = chosen_rule(options.start, system) if options.start else None
-    return search(system, options, context.progress, start)
+    return search(system, options, context.progress, start, record)
 
 
 def check_search(system: System, options: SearchOptions, tables: TableSource) -> None:
@@ -101,6 +104,7 @@ def search_figures(found: Calibration) -> SearchFigures:
 def add_search_figures(outcome: Outcome, found: Calibration) -> None:
     # mypy cannot see that these keys are a part of `Result`'s.
     outcome.result.update(cast(Result, search_figures(found)))
+    outcome.result["warnings"] = [*outcome.result.get("warnings", ()), *found.warnings]
 
 
 def check_years(system: System, years: int | None) -> None:
@@ -123,7 +127,8 @@ def fitted_outcome(system: System, rule: Rule, training: Training, pulse: Pulse)
 
 def calibrate(system: System, options: CalibrateOptions, context: Context) -> Outcome:
     seen, unseen = _ensembles(system, options, context.tables, pulse_at(context.progress, 0.0))
-    found = search_with(seen.system, options, context.portion(0.0, 0.99))
+    record = system if options.train == "synthetic" else None
+    found = search_with(seen.system, options, context.portion(0.0, 0.99), record)
     pulse = pulse_at(context.progress, 0.99, found.objective)
     outcome = fitted_outcome(system, found.rule, seen.training(system, found.objective), pulse)
     add_search_figures(outcome, found)
@@ -176,7 +181,7 @@ def _work(system: System, options: CalibrateOptions) -> float:
 
 STUDY = Study(
     kind="calibrate",
-    summary="Search for the balancing curves and hedging charts with the lowest score.",
+    summary="Search for the stages' lines, curves and charts that keep the levels of service best.",
     options=CalibrateOptions,
     method=calibrate,
     work=_work,

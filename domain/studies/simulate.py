@@ -11,6 +11,7 @@ from domain.results.result import Result
 from domain.results.step_table import step_table
 from domain.rules.policy import policy_of
 from domain.rules.rule import Rule
+from domain.rules.swing import largest_swing
 from domain.studies.base import Context, Options, Outcome, RuleChoice, Study, chosen_rule
 
 
@@ -24,9 +25,11 @@ class SimulateOptions(Options):
 
 def outcome_of(system: System, rule: Rule) -> Outcome:
     """A rule with its figures and steps."""
-    trace = Engine(system).trace(policy_of(rule, system))
+    policy = policy_of(rule, system)
+    trace = Engine(system).trace(policy)
     # `Study` adds the keys that say what the result was made from.
     result = cast(Result, {**figures(system, trace), "rule": rule.document()})
+    result["largest_swing"] = largest_swing(policy, system)
     return Outcome(result, step_table(system, trace))
 
 

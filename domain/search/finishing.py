@@ -1,0 +1,97 @@
+"""The end of the default search: from its best finds to one plain rule, on exact scores."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from domain.search.baselines import Baseline
+from domain.search.evaluator import Evaluator, Trial
+from domain.search.ranking import Found, ranking_of
+from domain.search.settings import SearchSettings
+from domain.search.simplify import Simplifier
+from domain.search.steady import is_steady, standard_for, steadiest
+from domain.search.tuning import Tuner
+
+_MOST_FOR_TIDYING, _TIDYING_FOR_A_PARAMETER, _STEADYING = 0.15, 200, 0.1
+
+
+@dataclass(frozen=True)
+class Finds:
+    tuner: Tuner
+    leaders: list[Found]  # the best rule and, if that is not steady, perhaps the best steady one
+    baselines: dict[str, Baseline]
+    safest: list[Found]  # the rule with the least shortage past max_cut, if that was searched for
+
+    @property
+    def of_baselines(self) -> list[Found]:
+        return [baseline.found for baseline in self.baselines.values()]
+
+    def with_baselines(self, found: list[Found]) -> dict[str, Baseline]:
+        pairs = zip(self.baselines.items(), found, strict=True)
+        return {key: Baseline(baseline.name, each) for (key, baseline), each in pairs}
+
+
+def tidying_budget(tally: Evaluator, parameters: int) -> int:
+    return min(_TIDYING_FOR_A_PARAMETER * parameters, int(tally.budget * _MOST_FOR_TIDYING))
+
+
+def steadying_budget(tally: Evaluator, settings: SearchSettings) -> int:
+    return int(tally.budget * _STEADYING) * settings.prefers_steady_curves(tally.engine.system)
+
+
+def carried_over(tally: Evaluator, finds: Finds, settings: SearchSettings, budget: int) -> Finds:
+    """The finds of a rougher evaluator, scored by this one and polished to suit it."""
+    end, system = tally.spent + budget, finds.tuner.system
+    leaders, baselines, safest = (
+        [found for [found] in tally.run([finds.tuner.scored(each.policy) for each in some])]
+        for some in (finds.leaders, finds.of_baselines, finds.safest)
+    )
+    tuner = replace(finds.tuner, ranking=ranking_of([*leaders, *baselines, *safest]))
+    tally.ranking = tuner.ranking
+    keeps_steady = settings.prefers_steady_curves(system)
+
+    def polished(tuner: Tuner, found: Found, budget: int) -> Trial[Found]:
+        space = settings.space_with(system, found.policy, keeps_steady and is_steady(found))
+        return tuner.polished(space, found, budget)
+
+    # The baselines have fewer parameters, and so need less.
+    each = (end - tally.spent) // 10 if settings.hold is None else 0
+    if each:
+        baselines = tally.run([tuner.fork().hedged(f, each, evolves=False) for f in baselines])
+    each = (end - tally.spent) // len(leaders)
+    leaders = tally.run([polished(tuner.fork(), found, each) for found in leaders])
+    return Finds(tuner, leaders, finds.with_baselines(baselines), safest)
+
+
+def finished(
+    tally: Evaluator, finds: Finds, settings: SearchSettings, start: Found | None, base: Found
+) -> tuple[Found, dict[str, Baseline]]:
+    """The rule to give, and the baselines. It ranks below none of those, nor below `start`.
+
+    `base` is given only if the budget has left no other rule scored.
+    """
+    system, hold = finds.tuner.system, settings.hold
+    starts = [start] if start else []
+    known = [*finds.of_baselines, *finds.leaders, *finds.safest]
+    tuner = finds.tuner.seeing([*known, *starts])
+    ranking = tuner.ranking
+    best = ranking.best([*known, *starts])
+    if best.objective == np.inf:
+        return base, finds.baselines
+    at_most = min(
+        (f.objective for f in starts if ranking.key(f)[:-1] == ranking.key(best)[:-1]),
+        default=np.inf,
+    )
+    steady = settings.prefers_steady_curves(system)
+    if steady:
+        standard = standard_for(ranking, best, [*finds.of_baselines, *starts])
+        budget = min(steadying_budget(tally, settings), tally.left)
+        best = steadiest(tally, tuner, [*known, *starts], standard, budget, hold is None)
+        at_most = standard.most_objective
+    charts = hold != "charts"
+    whole = Simplifier(system, hold != "curves", charts, ranking, steady and is_steady(best))
+    trials = [whole.simplify(best, at_most)]
+    trials += [Simplifier(system, False, charts, ranking).simplify(f) for f in finds.of_baselines]
+    best, *tidied = tally.run(trials, weights=(3, *[1] * len(finds.baselines)))
+    best = ranking.seeing([best, *tidied]).best([best, *tidied, *starts])
+    return best, finds.with_baselines(tidied)
