@@ -20,7 +20,7 @@ def share_out(now: TimeStep, demand: Row, need: Lanes) -> None:
     layout, state = now.layout, now.state
     members = layout.members[demand.members_start : demand.members_end]
     most = _survey(now, members)
-    if now.follows_river or demand.bottlenecks_start < demand.bottlenecks_end:
+    if now.follows_river or demand.has_bottlenecks:
         most = _keep_within_limits(now, demand)
     position, along, scale = _find_releases(now, members, need, most)
     for member in members:

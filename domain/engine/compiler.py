@@ -5,6 +5,7 @@ from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite import binding
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.compiler_lock import global_compiler_lock
@@ -18,7 +19,29 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
-class _Part(JITCodeLibrary):  # type: ignore[misc]
+class _Whole(JITCodeLibrary):  # type: ignore[misc]
+    """The kernel's loops run over a few reservoirs or demands, and their bodies are vectors.
+
+    So unrolling them, or turning them into calls of `memset`, would only add overhead.
+    """
+
+    def add_ir_module(self, module: Any) -> None:
+        for function in module.functions:
+            if function.blocks:
+                set.add(function.attributes, '"no-builtins"')  # llvmlite does not know this one
+        super().add_ir_module(module)
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        options = binding.create_pipeline_tuning_options(speed_level=2)
+        options.loop_unrolling = options.loop_vectorization = options.slp_vectorization = False
+        passes = binding.create_pass_builder(self._codegen._tm, options)
+        passes.getModulePassManager().run(self._final_module, passes)
+
+
+class _Part(_Whole):
     """Code that is only ever linked into the entry point.
 
     Numba would optimise each part and make machine code of it, along with all that it calls. That
@@ -33,9 +56,6 @@ class _Part(JITCodeLibrary):  # type: ignore[misc]
                 function.attributes.add("noinline")
         super().add_ir_module(module)
 
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._codegen._data_layout
-
     def _optimize_final_module(self) -> None:
         pass
 
@@ -47,10 +67,17 @@ class _Part(JITCodeLibrary):  # type: ignore[misc]
         return 0
 
 
-class _PartCompiler(Compiler):  # type: ignore[misc]
+class _WholeCompiler(Compiler):  # type: ignore[misc]
+    library_class = _Whole
+
     def compile_extra(self, function: Any) -> Any:
-        self.state.library = _Part(self.state.targetctx.codegen(), function.__name__)
+        self.state.library = self.library_class(self.state.targetctx.codegen(), function.__name__)
+        self.state.library.enable_object_caching()
         return super().compile_extra(function)
+
+
+class _PartCompiler(_WholeCompiler):
+    library_class = _Part
 
 
 _PART = {"no_cpython_wrapper": True, "pipeline_class": _PartCompiler, **_OPTIONS}
@@ -71,7 +98,8 @@ def entry_point(function: Function) -> Function:
     folder, usual = kernel_folder(), numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder)
     try:
-        return cast(Function, numba.njit(nogil=True, cache=bool(folder), **_OPTIONS)(function))
+        options = {"nogil": True, "cache": bool(folder), "pipeline_class": _WholeCompiler}
+        return cast(Function, numba.njit(**options, **_OPTIONS)(function))
     finally:
         numba.config.CACHE_DIR = usual
 

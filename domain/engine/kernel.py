@@ -29,28 +29,43 @@ def run(
     trace: Floats,
 ) -> None:
     """Simulate all candidates. If `trace` has rows, the first candidate's steps go there."""
-    first_step, end_step = steps
-    knots, slots = curve_shape
-    tracing = len(trace) > 0
-    follows_river = (
-        tracing or layout.has_release_limits or layout.counts_passing or len(layout.refills) > 0
-    )
-    tables, series, rows = in_place(layout), in_place(forcing), in_place(state)
     for first in range(0, len(candidates.terms), WIDTH):
-        _load_block(candidates, first, rows)
-        for step in range(first_step, end_step):
-            now = TimeStep(tables, series, rows, step, knots, slots, tracing, follows_river)
-            if step == first_step or series.restart[step]:
-                _begin(now)
-            elif len(tables.licences):
-                _renew_licences(now)
-            _run_step(now)
-            if tracing:
-                for row in range(trace.shape[1]):
-                    trace[step - first_step, row] = get_lane(state.storage, row, 0)
+        _load_block(candidates, first, state)
+        if layout.is_plain and len(trace) == 0:
+            _run_block(layout, forcing, state, steps, curve_shape, trace, True)
+        else:
+            _run_block(layout, forcing, state, steps, curve_shape, trace, False)
         _unload(state.storage, candidates.end_storage, first)
         _unload(state.terms, candidates.terms, first)
         _unload(state.failures, candidates.failures, first)
+
+
+@inlined
+def _run_block(
+    layout: Layout,
+    forcing: Forcing,
+    state: State,
+    steps: tuple[int, int],
+    curve_shape: tuple[int, int],
+    trace: Floats,
+    is_plain: bool,
+) -> None:
+    tables, series = in_place(layout, is_plain), in_place(forcing, is_plain)
+    rows, tracing = in_place(state, is_plain), not is_plain and len(trace) > 0
+    follows_river = (
+        tracing or tables.has_release_limits or tables.counts_passing or len(tables.refills) > 0
+    )
+    (first_step, end_step), (knots, slots) = steps, curve_shape
+    for step in range(first_step, end_step):
+        now = TimeStep(tables, series, rows, step, knots, slots, tracing, follows_river)
+        if step == first_step or series.restart[step]:
+            _begin(now)
+        elif len(tables.licences):
+            _renew_licences(now)
+        _run_step(now)
+        if tracing:
+            for row in range(trace.shape[1]):
+                trace[step - first_step, row] = get_lane(rows.storage, row, 0)
 
 
 @inlined

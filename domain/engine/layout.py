@@ -42,7 +42,7 @@ def layout_of(system: System) -> Layout:
         if scenario.reservoirs[r].reserve
     ]
     plans = _plans(system, lists)
-    return Layout(
+    layout = Layout(
         reservoirs=table(reservoirs, tables.RESERVOIR),
         surface=table(surface, tables.SEGMENT),
         transfers=table(transfers, tables.TRANSFER),
@@ -57,6 +57,7 @@ def layout_of(system: System) -> Layout:
         **rows.tables(),
         **plans,
     )
+    return layout._replace(is_plain=tables.is_plain(layout))
 
 
 def _reservoir(system: System, r: int, rows: DemandRows, lists: list[int]) -> Json:

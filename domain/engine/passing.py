@@ -33,7 +33,7 @@ def count_all_passing(now: TimeStep) -> None:
             volume = count_passing(now, demand, goal)
             if demand.equals == NOWHERE:
                 continue
-            equals = layout.equals[demand.equals]
+            equals = layout.equal_demands[demand.equals]
             counted = volume if row == equals.demands_start else counted + volume
             if row == equals.demands_end - 1 and anywhere(counted > 0.0):
                 share_counted(now, equals, counted > 0.0)

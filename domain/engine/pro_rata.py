@@ -66,7 +66,7 @@ def share_counted(now: TimeStep, equals: Row, chosen: Mask) -> Lanes:
 def share_top_ups(now: TimeStep, r: int) -> None:
     """Divide the surplus that a reservoir has just sent, which `portion` holds for each link."""
     layout, state = now.layout, now.state
-    for equals in layout.equals:
+    for equals in layout.equal_demands:
         count = equals.demands_end - equals.demands_start
         for first in range(equals.links_start, equals.links_end, count):
             if layout.links[layout.lists[first]].reservoir != r:

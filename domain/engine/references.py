@@ -3,6 +3,9 @@
 Numba passes a named tuple field by field and checks each array index for a negative sign. With
 some hundred fields that is slow to compile and to run. `in_place` gives a pointer instead, through
 which fields, arrays and rows are read as usual, but with no negative indices and no steps.
+
+Every reference also carries whether the system is plain. Where that is a constant, what
+`tables.PLAIN` lists reads as a constant too, and the code that depends on it is compiled away.
 """
 
 import operator
@@ -21,8 +24,11 @@ from numba.core.typing.templates import (
 from numba.extending import lower_builtin, lower_getattr_generic, models, register_model
 
 from domain.engine.lowering import apart_from_lanes
+from domain.engine.tables import PLAIN
 
-_INTEGER, _BYTES = ir.IntType(64), ir.IntType(8).as_pointer()
+_FLAG, _INTEGER, _BYTES = ir.IntType(1), ir.IntType(64), ir.IntType(8).as_pointer()
+# A reference holds an address and whether the system is plain. A view has its sizes too.
+_ADDRESS, _IS_PLAIN, _ROWS, _COLUMNS = range(4)
 
 
 class Reference(types.Type):  # type: ignore[misc]
@@ -72,48 +78,53 @@ class Cursor(types.SimpleIteratorType):  # type: ignore[misc]
 Fields = TypeVar("Fields")
 
 
-def in_place(fields: Fields) -> Fields:
+def in_place(fields: Fields, is_plain: bool) -> Fields:
     """In the kernel: a pointer to a named tuple, valid until the calling function returns."""
     raise TypeError("references exist only inside the compiled kernel")
 
 
 def _point_at(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    return builder.bitcast(cgutils.alloca_once_value(builder, values[0]), _BYTES)
+    address = builder.bitcast(cgutils.alloca_once_value(builder, values[0]), _BYTES)
+    return cgutils.make_anonymous_struct(builder, [address, values[1]])
 
 
 def _load(builder: Any, pointer: Any) -> Any:
     return apart_from_lanes(builder.load(pointer))
 
 
-def _read_field(context: Any, builder: Any, kind: Reference, address: Any, name: str) -> Any:
+def _unless_plain(builder: Any, owner: Any, name: str, value: Any) -> Any:
+    if name not in PLAIN:
+        return value
+    return builder.select(builder.extract_value(owner, _IS_PLAIN), value.type(PLAIN[name]), value)
+
+
+def _read_field(context: Any, builder: Any, kind: Reference, owner: Any, name: str) -> Any:
+    address, is_plain = (builder.extract_value(owner, n) for n in (_ADDRESS, _IS_PLAIN))
     whole = builder.bitcast(address, context.get_value_type(kind.target).as_pointer())
     position = kind.target.fields.index(name)
     field, stored = cgutils.gep_inbounds(builder, whole, 0, position), kind.target[position]
     if not isinstance(stored, types.Array):
-        return _load(builder, field)
-    model = context.data_model_manager[stored]
-    data, shape = (
-        cgutils.gep_inbounds(builder, field, 0, model.get_field_position(part))
-        for part in ("data", "shape")
-    )
-    sizes = [
-        _load(builder, cgutils.gep_inbounds(builder, shape, 0, n)) for n in (0, stored.ndim - 1)
-    ]
-    return cgutils.make_anonymous_struct(
-        builder, [builder.bitcast(_load(builder, data), _BYTES), *sizes]
-    )
+        return _unless_plain(builder, owner, name, _load(builder, field))
+
+    def part(name: str, *index: int) -> Any:
+        position = context.data_model_manager[stored].get_field_position(name)
+        return _load(builder, cgutils.gep_inbounds(builder, field, 0, position, *index))
+
+    data, columns = builder.bitcast(part("data"), _BYTES), part("shape", stored.ndim - 1)
+    rows = _unless_plain(builder, owner, name, part("shape", 0))
+    return cgutils.make_anonymous_struct(builder, [data, is_plain, rows, columns])
 
 
 def _read_column(context: Any, builder: Any, kind: RowReference, row: Any, name: str) -> Any:
-    cell = builder.gep(row, [_INTEGER(kind.record.offset(name))])
-    return _load(
-        builder, builder.bitcast(cell, context.get_value_type(kind.field(name)).as_pointer())
-    )
+    cell = builder.gep(builder.extract_value(row, _ADDRESS), [_INTEGER(kind.record.offset(name))])
+    pointer = builder.bitcast(cell, context.get_value_type(kind.field(name)).as_pointer())
+    return _unless_plain(builder, row, name, _load(builder, pointer))
 
 
 def _address(context: Any, builder: Any, kind: View, view: Any, index: Any) -> Any:
     size = _INTEGER(context.get_abi_sizeof(context.get_data_type(kind.dtype)))
-    return builder.gep(builder.extract_value(view, 0), [builder.mul(index, size)], inbounds=True)
+    data = builder.extract_value(view, _ADDRESS)
+    return builder.gep(data, [builder.mul(index, size)], inbounds=True)
 
 
 def _cell(context: Any, builder: Any, kind: View, view: Any, index: Any) -> Any:
@@ -123,7 +134,11 @@ def _cell(context: Any, builder: Any, kind: View, view: Any, index: Any) -> Any:
 
 def _item(context: Any, builder: Any, kind: View, view: Any, index: Any) -> Any:
     if isinstance(kind.item, RowReference):
-        return _address(context, builder, kind, view, index)
+        row = [
+            _address(context, builder, kind, view, index),
+            builder.extract_value(view, _IS_PLAIN),
+        ]
+        return cgutils.make_anonymous_struct(builder, row)
     value = _load(builder, _cell(context, builder, kind, view, index))
     return context.data_model_manager[kind.dtype].from_data(builder, value)
 
@@ -132,11 +147,11 @@ def _get(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     (kind, index_kind), (view, index) = signature.args, values
     if isinstance(index_kind, types.SliceType):
         start, stop = (builder.extract_value(index, n) for n in range(2))
-        view = builder.insert_value(view, _address(context, builder, kind, view, start), 0)
-        return builder.insert_value(view, builder.sub(stop, start), 1)
+        view = builder.insert_value(view, _address(context, builder, kind, view, start), _ADDRESS)
+        return builder.insert_value(view, builder.sub(stop, start), _ROWS)
     if isinstance(index_kind, types.BaseTuple):
         row, column = cgutils.unpack_tuple(builder, index)
-        index = builder.add(builder.mul(row, builder.extract_value(view, 2)), column)
+        index = builder.add(builder.mul(row, builder.extract_value(view, _COLUMNS)), column)
     return _item(context, builder, kind, view, index)
 
 
@@ -155,7 +170,7 @@ def _start_loop(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 def _go_on(context: Any, builder: Any, signature: Any, values: Any, result: Any) -> None:
     cursor = context.make_helper(builder, signature.args[0], values[0])
     index = builder.load(cursor.index)
-    is_inside = builder.icmp_signed("<", index, builder.extract_value(cursor.view, 1))
+    is_inside = builder.icmp_signed("<", index, builder.extract_value(cursor.view, _ROWS))
     result.set_valid(is_inside)
     with builder.if_then(is_inside):
         result.yield_(_item(context, builder, signature.args[0].view, cursor.view, index))
@@ -164,7 +179,7 @@ def _go_on(context: Any, builder: Any, signature: Any, values: Any, result: Any)
 
 def _signature(function: Any, given: tuple[Any, ...]) -> Any:
     if function is in_place:
-        return Reference(given[0])(*given)
+        return Reference(given[0])(given[0], types.boolean)
     if not (given and isinstance(given[0], View)):
         return None
     view = given[0]
@@ -179,7 +194,8 @@ def _signature(function: Any, given: tuple[Any, ...]) -> Any:
 
 
 def _register() -> None:
-    view = ir.LiteralStructType([_BYTES, _INTEGER, _INTEGER])  # the data, its rows, its columns
+    reference = ir.LiteralStructType([_BYTES, _FLAG])
+    view = ir.LiteralStructType([_BYTES, _FLAG, _INTEGER, _INTEGER])
     register_model(View)(lambda manager, kind: models.PrimitiveModel(manager, kind, view))
     register_model(Cursor)(
         lambda manager, kind: models.StructModel(
@@ -187,15 +203,15 @@ def _register() -> None:
         )
     )
     for kind, read in ((Reference, _read_field), (RowReference, _read_column)):
-        register_model(kind)(lambda manager, t: models.PrimitiveModel(manager, t, _BYTES))
+        register_model(kind)(lambda manager, t: models.PrimitiveModel(manager, t, reference))
         resolve = {"key": kind, "generic_resolve": lambda _, owner, name: owner.field(name)}
         infer_getattr(type("Fields", (AttributeTemplate,), resolve))
         lower_getattr_generic(kind)(read)
     for function in (in_place, len, operator.getitem, operator.setitem):
         infer = {"generic": lambda _, given, keywords, f=function: _signature(f, given)}
         infer_global(function)(type("Template", (AbstractTemplate,), infer))
-    lower_builtin(in_place, types.BaseNamedTuple)(_point_at)
-    lower_builtin(len, View)(lambda _, builder, __, values: builder.extract_value(values[0], 1))
+    lower_builtin(in_place, types.BaseNamedTuple, types.boolean)(_point_at)
+    lower_builtin(len, View)(lambda _, builder, __, values: builder.extract_value(values[0], _ROWS))
     lower_builtin(operator.getitem, View, types.Any)(_get)
     lower_builtin(operator.setitem, View, types.Any, types.Any)(_set)
     lower_builtin("getiter", View)(_start_loop)

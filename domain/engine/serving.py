@@ -31,7 +31,7 @@ def serve_demands(now: TimeStep) -> None:
                 goal = minimum(goal, _goal_for_target(now, turn, attempt, short))
             _serve(now, demand, goal)
             if turn.closes_equals:
-                _share_among_equals(now, layout.equals[demand.equals], attempt, short)
+                _share_among_equals(now, layout.equal_demands[demand.equals], attempt, short)
         if layout.counts_passing and attempt != _FLOORS:
             count_all_passing(now)
         if attempt == _FIRST_TRY:

@@ -69,10 +69,11 @@ def _top_up_demands(now: TimeStep, r: int, surplus: Lanes, is_second: bool) -> L
         volume = minimum(surplus, _link_could_take(now, link))
         deliver(now, link, volume)
         surplus -= volume
-        state.portion[link.column] = volume
+        if len(layout.equal_demands):
+            state.portion[link.column] = volume
         if now.tracing:
             state.topped_up[link.column] += volume
-    if len(layout.equals) and not is_second:
+    if len(layout.equal_demands) and not is_second:
         share_top_ups(now, r)
     return surplus
 

@@ -43,8 +43,8 @@ MEMBER = _row_type("efficiency", "reservoir link slot column", "stands_for")  # 
 BOTTLENECK = _row_type("", "link reservoir", "members")
 DEMAND = _row_type(
     "max_cut weight",
-    # `is_guarded`: it has not accepted cuts past max_cut. `equals`: a row of that table.
-    "column reach is_planned is_guarded has_free_water counts_passing equals",
+    # `is_guarded`: it has not accepted cuts past max_cut. `equals`: its row of `equal_demands`.
+    "column reach is_planned is_guarded has_free_water has_bottlenecks counts_passing equals",
     "members bottlenecks links",
 )
 # A demand's turn to be served, or an early one that it gets for the sake of a flow target below.
@@ -94,7 +94,7 @@ class Layout(NamedTuple):
     members: Table = table((), MEMBER)
     bottlenecks: Table = table((), BOTTLENECK)
     turns: Table = table((), TURN)
-    equals: Table = table((), EQUALS)
+    equal_demands: Table = table((), EQUALS)
     late_returns: Table = table((), RETURN_FLOW)
     licences: Table = table((), LICENCE)
     refills: Table = table((), REFILL)  # upstream first
@@ -107,3 +107,25 @@ class Layout(NamedTuple):
     has_release_limits: bool = False
     counts_passing: bool = False  # whether any demand does
     has_return_flows: bool = False
+    is_plain: bool = False
+
+
+# What flags, columns and the lengths of tables are in a plain system: one with none of the rarer
+# features. The kernel is compiled a second time with these as constants, which makes it faster.
+PLAIN = {
+    **dict.fromkeys(["equal_demands", "late_returns", "licences", "refills", "bottlenecks"], 0),
+    **dict.fromkeys(["has_release_limits", "has_return_flows", "counts_passing"], 0),
+    **dict.fromkeys(["has_release_limit", "is_limited", "closes_equals", "has_bottlenecks"], 0),
+    "for_target": NOWHERE,
+}
+
+
+def is_plain(layout: Layout) -> bool:
+    for name, value in layout._asdict().items():
+        is_table = isinstance(value, np.ndarray)
+        if name in PLAIN and (len(value) if is_table else value) != PLAIN[name]:
+            return False
+        columns = PLAIN.keys() & (value.dtype.names or ()) if is_table else ()
+        if any((value[column] != PLAIN[column]).any() for column in columns):
+            return False
+    return True
