@@ -54,8 +54,8 @@ function comparison(record, releases, unit) {
 function recording(entry, releases, recorded) {
   const { volume_unit: volumeUnit, flow_unit: flowUnit } = entry.answer;
   const units = [
-    ["volume", `Volumes over the period, in ${unitOf(volumeUnit)}`],
-    ["flow", `Mean flows, in ${unitOf(flowUnit)}`],
+    ["volume", `Volumes (${unitOf(volumeUnit)})`],
+    ["flow", `Mean flows (${unitOf(flowUnit)})`],
   ];
   const measure = select(units, "volume", { onchange: showFields }),
     reason = h("input", { value: entry.actual?.reason }),
@@ -96,7 +96,7 @@ function recording(entry, releases, recorded) {
     submit,
     [
       h("p.soft", "Enter the releases that differed. An empty field is recorded as advised."),
-      h("div.fields", field("Enter as", measure, "/unit")),
+      h("div.fields", field("Enter as", measure, "/unit", "Over the whole period.")),
       fields,
       field("Reason", reason, "/reason", hint),
     ],
