@@ -10,7 +10,7 @@ from xlsxwriter import Workbook
 
 from domain.results.result import Result
 from domain.results.step_table import StepTable
-from formats.report.blocks import Column, Notice, Table
+from formats.report.blocks import Block, Column, Headline, Missed, Notice, Table
 from formats.report.contents import contents, subtitle, title_of
 from formats.report.reported_run import ReportedRun
 
@@ -25,11 +25,7 @@ def write_workbook(result: Result, steps: StepTable | None) -> bytes:
     subject = ReportedRun(result, steps)
     sections = contents(subject)
     tables = _by_sheet([b for section in sections for b in section.blocks if isinstance(b, Table)])
-    finding = [
-        f"{block.title} {block.text}" if isinstance(block, Notice) else block
-        for block in sections[0].blocks
-        if isinstance(block, str | Notice)
-    ]
+    finding = [line for block in sections[0].blocks for line in _lines(block)]
     out = io.BytesIO()
     with Workbook(out, {"in_memory": True}) as book:
         book.set_properties({"title": title_of(subject)})
@@ -38,6 +34,20 @@ def write_workbook(result: Result, steps: StepTable | None) -> bytes:
         for name, table in tables.items():
             _write_table(book.add_worksheet(name), style, table)
     return out.getvalue()
+
+
+def _lines(block: Block) -> list[str]:
+    match block:
+        case str():
+            return [block]
+        case Notice():
+            return [f"{block.title} {block.text}"]
+        case Missed():
+            return [block.title, *block.lines]
+        case Headline():
+            figures = [f"{value} – {label}" for value, label in block.figures]
+            return [*figures, block.note] if block.note else figures
+    return []
 
 
 def _by_sheet(tables: list[Table]) -> dict[str, Table]:

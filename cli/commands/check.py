@@ -19,7 +19,9 @@ def register(app: typer.Typer) -> None:
 
 
 def check(scenario: ScenarioPath) -> None:
-    """Validate a scenario, and show its groups, inflows and demands."""
+    """Validate a scenario, and show its reservoirs, demands, levels of service and plans."""
+    from formats.report.scenario_account import account  # slow to import
+
     system = load_system(scenario)
     summary = describe(system)
     time, unit = summary["time"], summary["volume_unit"]
@@ -28,7 +30,11 @@ def check(scenario: ScenarioPath) -> None:
     print_table(
         ["Reservoir", f"Capacity ({unit})", f"Mean annual inflow ({unit})"],
         [
-            [r["id"], number(r["capacity"]), number(r["mean_annual_inflow"])]
+            [
+                r["id"],
+                number(r["capacity"]) if r["capacity"] else "junction",
+                number(r["mean_annual_inflow"]),
+            ]
             for r in summary["reservoirs"]
         ],
     )
@@ -38,14 +44,8 @@ def check(scenario: ScenarioPath) -> None:
     )
     output.print(f"Mean annual inflow: {number(summary['mean_annual_inflow'])} ({unit})")
     output.print(f"Mean annual demand: {number(summary['mean_annual_demand'])} ({unit})")
-    for group in summary["groups"]:
-        members = [
-            member + (f" (with {', '.join(above)})" if above else "")
-            for member, *above in group["chains"]
-        ]
-        output.print(f"Group: {', '.join(members)}; serves {', '.join(group['demands'])}")
-    if not summary["groups"]:
-        output.print("No groups: no demand has a choice of reservoirs, so a rule needs no curves.")
+    for line in account(summary):
+        output.print(line)
     for gap in system.filled:
         output.print(f"Filled: {gap['message']}")
     print_warnings(system.warnings)

@@ -1,16 +1,50 @@
-"""The summary of one rule's figures and of the search for it."""
+"""The summary of one rule's figures and of the search for it. The score follows the headlines."""
 
 from cli.console import number, output, percent, print_table
 from domain.results.result import Result
 
 
+def _headlines(result: Result) -> None:
+    # Imported here, as the report's package slows the start of every command.
+    from formats.report.reported_run import ReportedRun
+    from formats.report.sections import service
+    from formats.report.service_words import verdict
+
+    subject = ReportedRun(result, None)
+    found, table = subject.headlines, service.restrictions(subject)
+    if text := verdict(found):
+        output.print(text, style="bold red" if found["missed"] else "bold green")
+    for line in service.misses(subject):
+        output.print(f"  - {line}")
+    years = max((demand["years"] or 0 for demand in found["demands"]), default=0)
+    units = {"Years restricted": f"of {years}"}
+    headings = [
+        f"{c.heading} ({unit})" if (unit := units.get(c.heading, c.unit)) else c.heading
+        for c in table.columns
+    ]
+    print_table(headings, table.texts(None))
+    if (lowest := found["lowest_storage"]) and lowest["share"] is not None:
+        output.print(
+            f"Lowest active storage: {percent(lowest['share'])} full, {number(lowest['volume'])} "
+            f"({result['scenario']['volume_unit']}), on {lowest['date']}"
+        )
+
+
+def _stages(result: Result) -> None:
+    plans = zip(result["scenario"]["drought_plans"], result["drought_plans"], strict=True)
+    for plan, figures in plans:
+        if not result["rule"].get("drought_plans", {}).get(plan["id"]):
+            output.print(f"The rule has no lines for plan {plan['name']}, so it never starts.")
+            continue
+        shares = (
+            f"{stage['name']} {percent(found['share_of_time'])}"
+            for stage, found in zip(plan["stages"], figures["stages"], strict=True)
+        )
+        output.print(f"Time in each stage of plan {plan['name']}: {', '.join(shares)}")
+
+
 def _system(result: Result) -> None:
     system = result["system"]
-    output.print(
-        f"Score J = {result['objective']:.4f} (shortage index {system['shortage_index']:.4f}"
-        f" + cuts past max_cut {system['excess_cut']:.4f} + spill {system['spill_term']:.4f})"
-    )
-    output.print("The score adds up cuts in supply and spill. Lower is better.")
     volumes = {
         "inflow": system["mean_annual_inflow"],
         "supply": system["mean_annual_supply"],
@@ -20,6 +54,23 @@ def _system(result: Result) -> None:
     }
     means = ", ".join(f"{name} {number(volume)}" for name, volume in volumes.items())
     output.print(f"A mean year, in {result['scenario']['volume_unit']}: {means}")
+    if side_inflow := system.get("mean_annual_side_inflow_spill"):
+        output.print(
+            f"Of that spill, {number(system['mean_annual_reservoir_spill'])} overflowed a dam, and "
+            f"{number(side_inflow)} passed where no reservoir could have caught it."
+        )
+    energy = [
+        r["mean_annual_energy_mwh"] for r in result["reservoirs"] if "mean_annual_energy_mwh" in r
+    ]
+    if energy:
+        output.print(f"Energy in a mean year: {number(sum(energy))} MWh")
+    output.print(
+        f"Score J = {result['objective']:.4f} (shortage index {system['shortage_index']:.4f}"
+        f" + cuts past max_cut {system['excess_cut']:.4f} + spill {system['spill_term']:.4f})"
+    )
+    output.print(
+        "The score adds up cuts in supply and spill. Deep cuts count most. Lower is better."
+    )
 
 
 def _search(result: Result) -> None:
@@ -28,20 +79,9 @@ def _search(result: Result) -> None:
     )
 
 
-def _demands(result: Result) -> None:
-    print_table(
-        ["Demand", "Supplied", "Steps met", "Deepest cut", "Steps past max_cut"],
-        [
-            [
-                demand["id"],
-                percent(demand["reliability_by_volume"]),
-                percent(demand["reliability_by_step"]),
-                percent(demand["deepest_cut"]),
-                str(demand["steps_past_max_cut"]),
-            ]
-            for demand in result["demands"]
-        ],
-    )
-
-
-SECTIONS = [(10, "system", _system), (20, "evaluations", _search), (30, "demands", _demands)]
+SECTIONS = [
+    (0, "system", _headlines),
+    (5, "drought_plans", _stages),
+    (10, "system", _system),
+    (20, "evaluations", _search),
+]

@@ -44,11 +44,11 @@ class Table:
             for c in self.columns
         ]
 
-    def texts(self) -> list[list[str]]:
+    def texts(self, most: int | None = MOST_ROWS) -> list[list[str]]:
         kinds = list(zip(self.columns, self.decimals(), strict=True))
         return [
             [_text(cell, c.kind, places) for cell, (c, places) in zip(row, kinds, strict=True)]
-            for row in self.rows[:MOST_ROWS]
+            for row in self.rows[:most]
         ]
 
 
@@ -58,7 +58,7 @@ class Key:
 
     label: str
     colour: str
-    mark: Literal["line", "dash", "area", "dot"] = "line"
+    mark: Literal["line", "dash", "area", "dot", "ring"] = "line"
 
 
 @dataclass(frozen=True)
@@ -103,6 +103,14 @@ class Notice:
 
 
 @dataclass(frozen=True)
+class Missed:
+    """The levels of service that a rule misses, a line for each."""
+
+    title: str
+    lines: Sequence[str]
+
+
+@dataclass(frozen=True)
 class Headline:
     """Figures to remember, each a value and its label."""
 
@@ -110,7 +118,7 @@ class Headline:
     note: str = ""
 
 
-Block: TypeAlias = str | Table | Figure | Ranking | Diagram | Notice | Headline
+Block: TypeAlias = str | Table | Figure | Ranking | Diagram | Notice | Missed | Headline
 
 
 @dataclass(frozen=True)

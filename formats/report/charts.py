@@ -21,6 +21,14 @@ SECTOR_COLOURS = {
     "industrial": PURPLE,
     "agricultural": GOLD,
 }
+_STAGE_SCALE = np.array([[246, 227, 150], [242, 180, 100], [224, 122, 84], [166, 58, 62]])
+
+
+def stage_colours(count: int) -> list[str]:
+    """Darker with each deeper stage, so that a grey print tells them apart too."""
+    places = np.linspace(0, min(count, len(_STAGE_SCALE)) - 1, count)
+    channels = [np.interp(places, range(len(_STAGE_SCALE)), each) for each in _STAGE_SCALE.T]
+    return [f"#{r:02x}{g:02x}{b:02x}" for r, g, b in np.transpose(channels).astype(int)]
 
 
 def literal(text: str) -> str:

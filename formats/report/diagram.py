@@ -17,7 +17,8 @@ def drawing(subject: ReportedRun) -> Json:
     order = _upstream_first(list(reservoirs), edges)
     lanes = _lanes(order, edges)
     rows = max(len(order), len(demands))
-    height = rows * (44 if rows <= 12 else 30)
+    remarks = _remarks(subject)
+    height = rows * (44 if rows <= 12 else 38 if any(remarks.values()) else 30)
     gap = min(_LANE, _ALL_LANES / (max(lanes.values()) + 1))
     x = {key: round(14 + lanes[key] * gap, 1) for key in order}
     y = _spread(order, height)
@@ -31,7 +32,7 @@ def drawing(subject: ReportedRun) -> Json:
     start, end = left + _BOX, _WIDTH - _DEMAND_BOX
     return {
         "width": _WIDTH,
-        "height": _TOP + height,
+        "height": _TOP + height + 6,
         "unit": subject.unit,
         "left": left,
         "box": _BOX,
@@ -41,13 +42,15 @@ def drawing(subject: ReportedRun) -> Json:
             _node(reservoirs[key]["name"], reservoirs[key]["capacity"], y[key])
             | {
                 "x": x[key],
+                "remark": remarks["reservoir", key],
+                "is_junction": key in subject.junctions,
                 "size": round(4 + 6 * (reservoirs[key]["capacity"] / largest) ** 0.5, 1),
             }
             for key in order
         ],
         "demands": [
             _node(demand["name"], demand["mean_annual_demand"], demand_y[key])
-            | {"colour": SECTOR_COLOURS[demand["sector"]]}
+            | {"colour": SECTOR_COLOURS[demand["sector"]], "remark": remarks["demand", key]}
             for key, demand in demands.items()
         ],
         "edges": [{"kind": k, "path": _course(x[a], y[a], x[b], y[b])} for a, b, k in edges],
@@ -59,7 +62,35 @@ def drawing(subject: ReportedRun) -> Json:
             for key, demand in demands.items()
             for s in demand["sources"]
         ],
+        "returns": [
+            _curve(end, demand_y[key] + 7, start + 3, y[returns["to"]] + 7)
+            for key, demand in demands.items()
+            if (returns := demand.get("returns"))
+        ],
     }
+
+
+def _remarks(subject: ReportedRun) -> dict[tuple[str, str], str]:
+    """What is written under each box."""
+    equals = {key for each in subject.scenario.get("pro_rata", []) for key in each}
+    found: dict[tuple[str, str], dict[str, object]] = {}
+    for key, reservoir in subject.reservoirs.items():
+        found["reservoir", key] = {
+            "balanced": reservoir.get("balanced"),
+            "reserve": reservoir.get("reserve"),
+            "release limit": reservoir.get("max_release"),
+            "turbine": reservoir.get("turbine"),
+        }
+    for key, demand in subject.demands.items():
+        is_target = key in subject.flow_targets
+        found["demand", key] = {
+            "flow target": is_target,
+            "minimum flow": demand["sector"] == "environmental" and not is_target,
+            "stages": key in subject.planned_demands,
+            "licence": demand.get("licences"),
+            "pro rata": key in equals,
+        }
+    return {part: ", ".join(filter(has.get, has)) for part, has in found.items()}
 
 
 def _upstream_first(ids: list[str], edges: list[tuple[str, str, str]]) -> list[str]:

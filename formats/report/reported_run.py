@@ -1,52 +1,42 @@
-"""A result and its steps, with the names by which a reader knows their parts."""
+"""A result and its steps."""
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeVar
 
 import numpy as np
 
-from domain.arrays import Floats
+from domain.arrays import Days, Floats
+from domain.results.headlines import Headlines, headlines
 from domain.results.result import Result
 from domain.results.scenario_types import (
-    DemandSummary,
-    GroupSummary,
-    ReservoirSummary,
     ScenarioSummary,
 )
 from domain.results.step_table import StepTable
 from domain.results.study_types import Method
 from domain.rules.fixed_rules import ORDER_PREFIX
-from formats.report.words import listed, month_span, number, typeset_unit
-
-_Part = TypeVar("_Part", ReservoirSummary, DemandSummary)
+from formats.report.named_scenario import NamedScenario
 
 
 @dataclass(frozen=True)
-class ReportedRun:
+class ReportedRun(NamedScenario):
     result: Result
     steps: StepTable | None
 
-    @cached_property
+    @property
     def scenario(self) -> ScenarioSummary:
         return self.result["scenario"]
 
     @cached_property
-    def unit(self) -> str:
-        return typeset_unit(self.scenario["volume_unit"])
+    def headlines(self) -> Headlines:
+        return headlines(self.result, self.scenario | {"demands": list(self.demands.values())})
 
-    @property
-    def yearly(self) -> str:
-        return f"{self.unit}/year"
-
-    def volume(self, value: float) -> str:
-        """With its unit, for a sentence."""
-        if value == 0:
-            return "zero"
-        times = "× " if self.unit[0].isdigit() else ""
-        return f"{number(value)} {times}{self.unit}".replace(" ", "\N{NO-BREAK SPACE}")
+    @cached_property
+    def ends(self) -> Days:
+        """The day after each step."""
+        assert self.steps
+        ends: Days = self.steps.dates + self.steps.columns["days"].astype("timedelta64[D]")
+        return ends
 
     @property
     def rule_name(self) -> str:
@@ -63,33 +53,6 @@ class ReportedRun:
         """Those of a comparison, by id."""
         return {method["id"]: method for method in self.result.get("methods", [])}
 
-    @cached_property
-    def reservoirs(self) -> dict[str, ReservoirSummary]:
-        return _by_id(self.scenario["reservoirs"])
-
-    @cached_property
-    def demands(self) -> dict[str, DemandSummary]:
-        return _by_id(self.scenario["demands"])
-
-    @cached_property
-    def seasons(self) -> dict[str, str]:
-        """Each id with its months."""
-        return {s["id"]: f"{s['id']} ({month_span(s['months'])})" for s in self.scenario["seasons"]}
-
-    def reservoir_names(self, ids: Iterable[str]) -> list[str]:
-        return [self.reservoirs[each]["name"] for each in ids]
-
-    def member_names(self, group: GroupSummary) -> list[str]:
-        """A member stands for its chain, and its volumes are the chain's."""
-        names = self.reservoir_names(group["members"])
-        return [
-            name if len(chain) == 1 else f"{name} + upstream"
-            for name, chain in zip(names, group["chains"], strict=True)
-        ]
-
-    def group_name(self, group: GroupSummary) -> str:
-        return listed(self.reservoir_names(group["members"]))
-
     def total(self, family: str, ids: Iterable[str]) -> Floats:
         """By step: a family of the steps' columns, summed over these reservoirs or demands."""
         assert self.steps
@@ -105,23 +68,17 @@ class ReportedRun:
         short = wanted - self.total("supply", ids)
         return np.where(short > 1e-9 * wanted, short, 0.0)
 
+    def active(self, family: str, reservoirs: Iterable[str]) -> Floats:
+        """By step: the part of these reservoirs' storages, or limits, above dead storage."""
+        active = self.total(family, [])
+        for each in reservoirs:
+            active += np.maximum(
+                self.total(family, [each]) - self.reservoirs[each]["dead_storage"], 0.0
+            )
+        return active
+
     def storage_rate(self, chain: Sequence[str]) -> Floats:
-        """By step: active water over room. No room counts as full."""
-        active = room = self.total("storage", [])
-        for each in chain:
-            dead = self.reservoirs[each]["dead_storage"]
-            active = active + np.maximum(self.total("storage", [each]) - dead, 0.0)
-            room = room + np.maximum(self.total("limit", [each]) - dead, 0.0)
+        """By step: active storage over active capacity. No capacity counts as full."""
+        active, room = self.active("storage", chain), self.active("limit", chain)
         rate: Floats = np.divide(active, room, out=np.ones_like(active), where=room > 0)
         return rate
-
-
-def _by_id(parts: list[_Part]) -> dict[str, _Part]:
-    """Parts that share a name are told apart by their ids."""
-    uses = Counter(part["name"] for part in parts)
-    return {
-        part["id"]: part | {"name": f"{part['name']} ({part['id']})"}
-        if uses[part["name"]] > 1
-        else part
-        for part in parts
-    }

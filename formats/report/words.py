@@ -56,6 +56,11 @@ def full_date(day: str) -> str:
     return f"{int(day[-2:])} {month_and_year(day)}"
 
 
+def day_and_month(day: str) -> str:
+    """06-15 as 15 Jun."""
+    return f"{int(day[3:])} {calendar.month_abbr[int(day[:2])]}"
+
+
 def month_span(months: Sequence[int]) -> str:
     """Oct–Mar for months that follow each other, in whichever order they were listed."""
     names = calendar.month_abbr

@@ -2,11 +2,18 @@
 
 from collections.abc import Callable, Iterator
 
-from formats.report.blocks import Block, Headline, Notice, Section, percent
+from formats.report.blocks import Block, Notice, Section, percent
 from formats.report.drought import worst_drought
 from formats.report.reported_run import ReportedRun
-from formats.report.sections import cross_validation, firm_yield, trade_off, unseen, verdict
-from formats.report.words import MEANING_OF_J, brief_percent, counted, listed, score
+from formats.report.sections import (
+    cross_validation,
+    firm_yield,
+    service,
+    trade_off,
+    unseen,
+    verdict,
+)
+from formats.report.words import MEANING_OF_J, counted, score
 
 # By the key of the result that they speak of.
 _LEADS: dict[str, Callable[[ReportedRun], list[Block]]] = {
@@ -24,10 +31,8 @@ _IN_SAMPLE = (
 def section(subject: ReportedRun) -> Section:
     result = subject.result
     lead = next((lead(subject) for key, lead in _LEADS.items() if result.get(key)), None)
-    if lead is None:
-        blocks: list[Block] = [_outcome(subject), _headline(subject), *_cuts(subject)]
-    else:
-        blocks = [*lead, " ".join([_outcome(subject), *_cuts(subject)])]
+    blocks = [*service.lead(subject), " ".join([_outcome(subject), *_worst_months(subject)])]
+    blocks += lead(subject) if lead else [_score(subject)]
     if result.get("fresh"):
         blocks.append(unseen.summary(subject))
     return Section("Finding", [*blocks, *_notices(subject)])
@@ -44,39 +49,15 @@ def _outcome(subject: ReportedRun) -> str:
     return f"{opening} {subject.rule_name} supplies {share} the water demanded {over}, and {spill}."
 
 
-def _headline(subject: ReportedRun) -> Headline:
-    result, system = subject.result, subject.result["system"]
-    figures = [(score(result["objective"]), "score J; lower is better")]
-    if system["mean_annual_demand"]:
-        deepest = max(demand["deepest_cut"] for demand in result["demands"])
-        figures.append((percent(1 - system["shortage_rate"]), "of the demand is supplied"))
-        figures.append((percent(deepest), "deepest cut to any demand"))
-    return Headline(
-        [*figures, (percent(system["spill_ratio"]), "of the inflow spills")], MEANING_OF_J
+def _score(subject: ReportedRun) -> str:
+    return f"Its score J is {score(subject.result['objective'])}; lower is better. {MEANING_OF_J}"
+
+
+def _worst_months(subject: ReportedRun) -> list[str]:
+    drought = worst_drought(subject)
+    return (
+        [f"The worst twelve months are {drought.period}."] if drought and drought.shortage else []
     )
-
-
-def _cuts(subject: ReportedRun) -> list[str]:
-    if not subject.result["system"]["shortage_rate"]:
-        return []
-    demands = subject.result["demands"]
-    past = [demand for demand in demands if demand["steps_past_max_cut"]]
-    worst = max(past or demands, key=lambda demand: demand["deepest_cut"])
-    named, depth = subject.demands[worst["id"]], percent(worst["deepest_cut"])
-    if not past:
-        text = f"No demand is ever cut by more than is allowed. The deepest cut is {depth}, to "
-        text += f"{named['name']}."
-    else:
-        names = listed([subject.demands[demand["id"]]["name"] for demand in past])
-        text = f"Cuts go past what is allowed for {names}"
-        text += f". For {named['name']} they do so" if len(past) > 1 else ""
-        text += (
-            f" in {worst['steps_past_max_cut']:,} of {counted(subject.scenario['steps'], 'step')}, "
-            f"and reach {depth} where {brief_percent(named['max_cut'])} is allowed."
-        )
-    if drought := worst_drought(subject):
-        text += f" The worst twelve months are {drought.period}."
-    return [text]
 
 
 def _notices(subject: ReportedRun) -> Iterator[Notice]:
@@ -91,6 +72,6 @@ def _notices(subject: ReportedRun) -> Iterator[Notice]:
         )
         yield Notice("The search was limited.", text)
     for warning in result["warnings"]:
-        yield Notice("Check the input.", warning)
+        yield Notice("Warning.", warning)
     if result["filled"]:
         yield Notice("Gaps in the records were filled.", "The table of gaps lists them.")

@@ -25,18 +25,19 @@ _TITLE = "How much: the hedging charts"
 def section(subject: ReportedRun) -> Section | None:
     if "rule" not in subject.result or not subject.demands:
         return None
-    hedged = hedged_demands(subject)
+    hedged, planned = hedged_demands(subject), subject.planned_demands
     if not hedged:
-        return Section(
-            _TITLE, ["This rule does not hedge: it supplies each demand in full while water lasts."]
-        )
+        text = "This rule does not hedge: it supplies each demand in full while water lasts."
+        return None if planned else Section(_TITLE, [text])
     text = (
         "Hedging makes small cuts early so as to avoid deep ones later. A demand's chart reads "
         "the percent full of all the reservoirs that can supply it. At or above the upper line "
         "the demand is supplied in full. At or below the lower line it is cut by all that is "
         "allowed. Between the lines the cut grows evenly."
     )
-    if others := [d["name"] for key, d in subject.demands.items() if key not in hedged]:
+    if others := [
+        d["name"] for key, d in subject.demands.items() if key not in {*hedged, *planned}
+    ]:
         text += f" The rule does not hedge {listed(others)}."
     largest = sorted(hedged, key=lambda key: -subject.demands[key]["mean_annual_demand"])
     shown = [key for key in hedged if key in largest[:_MOST_CHARTS]]

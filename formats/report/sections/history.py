@@ -32,7 +32,7 @@ def section(subject: ReportedRun) -> Section | None:
     blocks: list[Block] = [_account(subject, drought), _whole_record(subject, drought)]
     if drought and subject.scenario["years"] > _FEW_YEARS:
         blocks.append(_close_up(subject, drought))
-    if len(subject.reservoirs) > 1:
+    if len(subject.dams) > 1:
         blocks.append(_each_reservoir(subject))
     return Section("Storage and shortage through time", [*blocks, _years(subject)])
 
@@ -40,9 +40,10 @@ def section(subject: ReportedRun) -> Section | None:
 def _account(subject: ReportedRun, drought: Drought | None) -> str:
     storage = subject.total("storage", subject.reservoirs)
     lowest = int(storage.argmin())
-    last_day = _ends(subject)[lowest] - np.timedelta64(1, "D")
+    last_day = subject.ends[lowest] - np.timedelta64(1, "D")
     text = f"Total storage is lowest in {month_and_year(last_day)}, "
-    text += f"at {subject.volume(storage[lowest])}. "
+    has_dead = any(reservoir["dead_storage"] for reservoir in subject.reservoirs.values())
+    text += f"at {subject.volume(storage[lowest])}{', dead storage included' if has_dead else ''}. "
     if not drought:
         return text.strip()
     if not drought.shortage:
@@ -56,7 +57,7 @@ def _account(subject: ReportedRun, drought: Drought | None) -> str:
 
 def _whole_record(subject: ReportedRun, drought: Drought | None) -> Figure:
     assert subject.steps
-    time = _time_axis(subject.steps.dates[0], _ends(subject)[-1], drought)
+    time = _time_axis(subject.steps.dates[0], subject.ends[-1], drought)
     if not drought or subject.scenario["years"] <= _FEW_YEARS:
         return _step_by_step(subject, "Total storage", slice(None), time)
     charts = [_storage(subject, "", list(subject.reservoirs), slice(None), time)]
@@ -78,14 +79,14 @@ def _close_up(subject: ReportedRun, drought: Drought) -> Figure:
     assert subject.steps
     dates = subject.steps.dates
     first, past = np.searchsorted(dates, [drought.start - _AROUND, drought.end + _AROUND])
-    time = _time_axis(dates[first], _ends(subject)[past - 1], drought)
+    time = _time_axis(dates[first], subject.ends[past - 1], drought)
     caption = "The worst drought, with up to two years on each side: total storage"
     return _step_by_step(subject, caption, slice(first, past), time)
 
 
 def _step_by_step(subject: ReportedRun, caption: str, steps: slice, time: Json) -> Figure:
     assert subject.steps
-    edges = np.r_[subject.steps.dates[steps], _ends(subject)[steps][-1]]
+    edges = np.r_[subject.steps.dates[steps], subject.ends[steps][-1]]
     charts = [_storage(subject, "", list(subject.reservoirs), steps, time)]
     sectors, traces = _short_sectors(subject), []
     for sector, ids in sectors.items():
@@ -102,7 +103,7 @@ def _step_by_step(subject: ReportedRun, caption: str, steps: slice, time: Json) 
 
 
 def _each_reservoir(subject: ReportedRun) -> Figure:
-    reservoirs = subject.reservoirs
+    reservoirs = subject.dams
     largest = sorted(reservoirs, key=lambda key: -reservoirs[key]["capacity"])
     shown = [key for key in reservoirs if key in largest[:_MOST_RESERVOIRS_DRAWN]]
     time = {"xaxis": axis("Date", type="date")}
@@ -115,7 +116,7 @@ def _each_reservoir(subject: ReportedRun) -> Figure:
 
 def _storage(subject: ReportedRun, title: str, ids: list[str], steps: slice, time: Json) -> Chart:
     assert subject.steps
-    edges = np.r_[subject.steps.dates[steps][0], _ends(subject)[steps]]
+    edges = np.r_[subject.steps.dates[steps][0], subject.ends[steps]]
     limits, most = subject.total("limit", ids)[steps], 700 if title else 2000
     start = subject.total("start_storage", ids)[steps][0]
     limit = outline(edges, np.r_[limits[0], limits], most)
@@ -177,12 +178,6 @@ def _short_sectors(subject: ReportedRun) -> dict[str, list[str]]:
         for sector in SECTOR_COLOURS
     }
     return {sector: ids for sector, ids in sectors.items() if subject.shortage(ids).any()}
-
-
-def _ends(subject: ReportedRun) -> Days:
-    assert subject.steps
-    ends: Days = subject.steps.dates + subject.steps.columns["days"].astype("timedelta64[D]")
-    return ends
 
 
 def _year_starts(subject: ReportedRun) -> tuple[Days, Ints]:

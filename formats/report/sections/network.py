@@ -1,7 +1,7 @@
 """The system: what is stored where, and who draws on it."""
 
 from formats.report.blocks import Block, Column, Diagram, Key, Section, Table, percent
-from formats.report.charts import BLUE, SECTOR_COLOURS
+from formats.report.charts import BLUE, GREY, SECTOR_COLOURS
 from formats.report.diagram import drawing
 from formats.report.reported_run import ReportedRun
 from formats.report.words import counted, listed
@@ -27,6 +27,8 @@ def _diagram(subject: ReportedRun) -> Diagram:
     )
     waters = {"river": Key("River", BLUE), "transfer": Key("Transfer", BLUE, "dash")}
     legend = [key for kind, key in waters.items() if kind in kinds]
+    legend += [Key("Junction", BLUE, "ring")] if subject.junctions else []
+    legend += [Key("Return flow", GREY, "dash")] if drawn["returns"] else []
     legend += [Key(s.capitalize(), c, "area") for s, c in SECTOR_COLOURS.items() if s in sectors]
     caption = "The network." + (" Curved lines join each demand to its sources." if sectors else "")
     return Diagram(caption, drawn, legend)
@@ -36,9 +38,10 @@ def _overview(subject: ReportedRun) -> str:
     scenario = subject.scenario
     capacity = sum(reservoir["capacity"] for reservoir in subject.reservoirs.values())
     inflow, demand = scenario["mean_annual_inflow"], scenario["mean_annual_demand"]
+    junctions = f"{counted(len(subject.junctions), 'junction')}, " if subject.junctions else ""
     text = (
-        f"The system has {counted(len(subject.reservoirs), 'reservoir')}, with a capacity of "
-        f"{subject.volume(capacity)}, and {counted(len(subject.demands), 'demand')}. "
+        f"The system has {counted(len(subject.dams), 'reservoir')}, with a capacity of "
+        f"{subject.volume(capacity)}, {junctions}and {counted(len(subject.demands), 'demand')}. "
         f"A mean year has an inflow of {subject.volume(inflow)}"
     )
     if demand > 0:
@@ -62,7 +65,7 @@ def _reservoirs(subject: ReportedRun) -> Table:
         ],
         [
             [
-                r["name"],
+                r["name"] + ("" if r["capacity"] else " (junction)"),
                 r["capacity"],
                 r["dead_storage"],
                 r["initial_storage"],

@@ -7,6 +7,7 @@ from domain.results.run_types import DemandFigures, ReservoirFigures, RunFigures
 from domain.results.scenario_types import Named
 from formats.report.blocks import Block, Column, Section, table_of
 from formats.report.reported_run import ReportedRun
+from formats.report.sections import service
 
 
 def section(subject: ReportedRun) -> Section | None:
@@ -21,6 +22,7 @@ def section(subject: ReportedRun) -> Section | None:
     ]
     if subject.methods:  # the comparison has both tables, for every method
         blocks = []
+    blocks += service.tables(subject)
     if subject.demands:
         rows = named(result["demands"], subject.demands)
         blocks.append(
@@ -28,9 +30,9 @@ def section(subject: ReportedRun) -> Section | None:
                 "Supply to demands", "Supply to each demand.", demand_columns(subject), rows, _NOTE
             )
         )
-    rows = named(result["reservoirs"], subject.reservoirs)
-    caption = "The use of each reservoir."
-    blocks.append(table_of("Use of reservoirs", caption, reservoir_columns(subject), rows, _RATE))
+    if rows := named([r for r in result["reservoirs"] if r["id"] in subject.dams], subject.dams):
+        caption, columns = "The use of each reservoir.", reservoir_columns(subject)
+        blocks.append(table_of("Use of reservoirs", caption, columns, rows, _RATE))
     return Section("How the rule performs", blocks)
 
 
@@ -41,7 +43,7 @@ _NOTE = (
 )
 _RATE = (
     "Percent full is active storage over active capacity. "
-    "Overflow counts as spill only where no reservoir lies downstream."
+    "Overflow counts as spill only if no reservoir downstream catches it."
 )
 
 
@@ -69,6 +71,8 @@ def water_columns(subject: ReportedRun) -> dict[str, Column]:
     columns = {
         f"mean_annual_{flow}": Column(flow.capitalize(), unit=subject.yearly) for flow in flows
     }
+    if subject.result["system"].get("mean_annual_side_inflow_spill"):
+        columns["mean_annual_reservoir_spill"] = Column("Spill over dams", unit=subject.yearly)
     return columns | {
         "shortage_rate": Column("Shortage", "percent", "of demand"),
         "spill_ratio": Column("Spill", "percent", "of inflow"),

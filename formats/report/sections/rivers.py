@@ -1,0 +1,136 @@
+"""Rivers: flow targets, release limits, reserves, licences, return flows and energy."""
+
+import calendar
+from collections.abc import Iterator
+
+from domain.results.scenario_types import Span
+from formats.report.blocks import Block, Cell, Column, Section, Table, percent
+from formats.report.named_scenario import NamedScenario
+from formats.report.reported_run import ReportedRun
+from formats.report.service_words import stated_percent
+from formats.report.words import listed, number
+
+
+def section(subject: ReportedRun) -> Section | None:
+    blocks: list[Block] = [*facts(subject), *_spill(subject)]
+    blocks += [table for table in (_limits(subject), _licences(subject)) if table.rows]
+    return Section("Rivers and their limits", blocks) if blocks else None
+
+
+def facts(subject: NamedScenario) -> Iterator[str]:
+    """What the scenario says of its rivers. `check` prints these too."""
+    for key, junction in subject.junctions.items():
+        text = f"{junction['name']} is a junction: it stores nothing."
+        if targets := [d["name"] for d in subject.flow_targets.values() if key in d["sources"]]:
+            text += f" Water that passes it counts toward the flow target {listed(targets)}."
+        yield text
+    if balanced := [r["name"] for r in subject.reservoirs.values() if r.get("balanced")]:
+        verb, it = ("is", "it shares") if len(balanced) == 1 else ("are", "they share")
+        yield f"{listed(balanced)} {verb} balanced: {it} the supply downstream along a curve."
+    for demand in subject.demands.values():
+        if returns := demand.get("returns"):
+            share, to = stated_percent(returns["fraction"]), subject.reservoirs[returns["to"]]
+            yield f"{share} of the supply to {demand['name']} returns to {to['name']}."
+    for equals in subject.scenario.get("pro_rata", []):
+        names = listed([subject.demands[key]["name"] for key in equals])
+        yield f"{names} share a shortage pro rata."
+
+
+def limit_facts(subject: NamedScenario) -> Iterator[str]:
+    """For `check`, which has no run to set beside them."""
+    for r in subject.reservoirs.values():
+        if reserve := r.get("reserve"):
+            yield f"{r['name']} keeps a reserve of {_span(reserve)} ({subject.unit})."
+        if most := r.get("max_release"):
+            yield f"{r['name']} releases at most {_span(most)} ({subject.unit}/day) to the river."
+        if turbine := r.get("turbine"):
+            yield f"The turbine of {r['name']} takes up to {_span(turbine)} ({subject.unit}/day)."
+    for demand, source, volume, month in _licence_rows(subject):
+        yield f"{demand} may take {number(volume)} ({subject.unit}) a year from {source}, from {month}."
+
+
+def _span(span: Span) -> str:
+    return " to ".join(dict.fromkeys([number(span["lowest"]), number(span["highest"])]))
+
+
+def _spill(subject: ReportedRun) -> Iterator[str]:
+    system = subject.result["system"]
+    if passing := system.get("mean_annual_side_inflow_spill"):
+        yield (
+            f"In a mean year {subject.volume(system['mean_annual_reservoir_spill'])} overflows the "
+            f"dams and leaves the system. Another {subject.volume(passing)} passes the junctions "
+            "as side inflow and releases, which no reservoir could have caught. The score counts "
+            f"both as spill, and the dams' overflow is "
+            f"{percent(system['mean_annual_reservoir_spill'] / system['mean_annual_spill'])} of it."
+        )
+    if returned := system.get("mean_annual_return_flow"):
+        yield f"Return flows come to {subject.volume(returned)} in a mean year."
+
+
+def _limits(subject: ReportedRun) -> Table:
+    daily = f"{subject.unit}/day"
+    columns = [
+        Column("Reservoir", "text"),
+        Column("River release", unit=subject.yearly),
+        Column("Reserve", "text", subject.unit),
+        Column("Below the reserve", "count", "steps"),
+        Column("Release limit", "text", daily),
+        Column("Above the flood limit", "count", "steps"),
+        Column("Past the release limit", "count", "steps"),
+        Column("Energy", unit="MWh/year"),
+    ]
+    rows: list[list[Cell]] = []
+    for figures in subject.result["reservoirs"]:
+        r = subject.reservoirs[figures["id"]]
+        reserve, most = r.get("reserve"), r.get("max_release")
+        if reserve or most or r.get("turbine"):
+            rows.append(
+                [
+                    r["name"],
+                    figures.get("mean_annual_river_release"),
+                    _span(reserve) if reserve else None,
+                    figures.get("steps_below_reserve"),
+                    _span(most) if most else None,
+                    figures.get("steps_above_flood_limit"),
+                    figures.get("steps_past_max_release"),
+                    figures.get("mean_annual_energy_mwh"),
+                ]
+            )
+    used = [n for n in range(len(columns)) if any(row[n] is not None for row in rows)]
+    return Table(
+        "River limits",
+        "Reserves, release limits and turbines.",
+        [columns[n] for n in used],
+        [[row[n] for n in used] for row in rows],
+        "A river release is minimum flows, water drawn from below and overflow together. It "
+        "passes its limit only when the reservoir is brim-full. Energy is not optimised.",
+    )
+
+
+def _licence_rows(subject: NamedScenario) -> list[tuple[str, str, float, str]]:
+    return [
+        (
+            demand["name"],
+            subject.reservoirs[licence["reservoir"]]["name"],
+            licence["volume"],
+            f"1 {calendar.month_name[licence['month']]}",
+        )
+        for demand in subject.demands.values()
+        for licence in demand.get("licences", [])
+    ]
+
+
+def _licences(subject: ReportedRun) -> Table:
+    columns = [
+        Column("Demand", "text"),
+        Column("Source", "text"),
+        Column("Licence", unit=subject.yearly),
+        Column("Year starts", "text"),
+    ]
+    rows: list[list[Cell]] = [list(row) for row in _licence_rows(subject)]
+    if subject.steps and rows:
+        # The steps have these columns in the order of the demands and their sources.
+        used = [v for name, v in subject.steps.columns.items() if name.startswith("licence_used:")]
+        columns.append(Column("Most used in a year", unit=subject.yearly))
+        rows = [[*row, float(each.max())] for row, each in zip(rows, used, strict=True)]
+    return Table("Licences", "The licences.", columns, rows)
