@@ -8,21 +8,28 @@ def _headlines(result: Result) -> None:
     # Imported here, as the report's package slows the start of every command.
     from formats.report.reported_run import ReportedRun
     from formats.report.sections import service
-    from formats.report.service_words import verdict
+    from formats.report.service_words import duration, promise, verdict, years_restricted
 
     subject = ReportedRun(result, None)
-    found, table = subject.headlines, service.restrictions(subject)
+    found = subject.headlines
     if text := verdict(found):
         output.print(text, style="bold red" if found["missed"] else "bold green")
     for line in service.misses(subject):
         output.print(f"  - {line}")
-    years = max((demand["years"] or 0 for demand in found["demands"]), default=0)
-    units = {"Years restricted": f"of {years}"}
-    headings = [
-        f"{c.heading} ({unit})" if (unit := units.get(c.heading, c.unit)) else c.heading
-        for c in table.columns
-    ]
-    print_table(headings, table.texts(None))
+    promised = ["Promised"] if found["states_levels"] else []
+    print_table(
+        ["Demand", "Years restricted", *promised, "Deepest cut", "Longest restriction"],
+        [
+            [
+                demand["name"],
+                years_restricted(demand),
+                *("\n".join(map(promise, demand["levels"])) or "-" for _ in promised),
+                percent(demand["deepest_cut"]),
+                duration(demand["longest_days"]),
+            ]
+            for demand in found["demands"]
+        ],
+    )
     if (lowest := found["lowest_storage"]) and lowest["share"] is not None:
         output.print(
             f"Lowest active storage: {percent(lowest['share'])} full, {number(lowest['volume'])} "

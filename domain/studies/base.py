@@ -15,6 +15,7 @@ from domain.progress import Progress, portion, silent
 from domain.results.result import RESULT_FORMAT, Result
 from domain.results.step_table import StepTable
 from domain.results.study_types import RuleHolder
+from domain.results.warnings import run_warnings
 from domain.rules.fixed_rules import fixed_rule, is_fixed_rule
 from domain.rules.rule import Rule, rule_faults
 from domain.version import VERSION
@@ -147,6 +148,7 @@ class Study(Generic[Chosen]):
 
     def _signed(self, system: System, options: Chosen, outcome: Outcome) -> Outcome:
         stated = options.model_dump(mode="json", exclude={"threads"}, exclude_none=True)
+        of_the_run = list(run_warnings(system, outcome.result, outcome.steps))
         outcome.result.update(
             {
                 "format": RESULT_FORMAT,
@@ -156,7 +158,7 @@ class Study(Generic[Chosen]):
                 "options": stated,
                 "seed": stated.get("seed"),
                 "version": VERSION,
-                "warnings": [*system.warnings, *outcome.result.get("warnings", ())],
+                "warnings": [*system.warnings, *of_the_run, *outcome.result.get("warnings", [])],
                 "filled": list(system.filled),
             }
         )

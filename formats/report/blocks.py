@@ -58,7 +58,7 @@ class Key:
 
     label: str
     colour: str
-    mark: Literal["line", "dash", "area", "dot", "ring"] = "line"
+    mark: Literal["line", "dash", "long", "area", "dot", "ring"] = "line"
 
 
 @dataclass(frozen=True)

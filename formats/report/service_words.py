@@ -1,7 +1,7 @@
 """Levels of service and drought plans in words, for the console, the report and the workbook."""
 
 from domain.inputs.units import DAYS_A_MONTH
-from domain.results.headlines import Headlines, LevelHeadline
+from domain.results.headlines import DemandHeadline, Headlines, LevelHeadline
 from domain.results.scenario_types import LevelSummary
 from formats.report.blocks import fixed
 from formats.report.words import brief_percent, counted, month_span
@@ -25,6 +25,12 @@ def promise(level: LevelHeadline) -> str:
         most = f"{level['allowed']:,} ({share})"
     depth = f" with a cut over {stated_percent(level['cut'])}" if level["cut"] else ""
     return f"at most {most}{depth}"
+
+
+def years_restricted(demand: DemandHeadline) -> str:
+    if not demand["years"]:
+        return brief_percent(demand["share_restricted"])
+    return f"{demand['years_restricted']:,} of {demand['years']:,}"
 
 
 def verdict(found: Headlines) -> str:

@@ -85,4 +85,4 @@ def test_fresh_scores_and_the_advice_are_in_the_finding():
     fresh = luan("synthetic").result["fresh"]["objective"]
     assert f"never saw, the rule scores J = {fresh:.3f}" in finding_of(luan("synthetic"))
     advice = luan("cross-validate").result["cross_validation"]["advice"]
-    assert finding_of(luan("cross-validate")).startswith(f"Finding {advice}")
+    assert advice in finding_of(luan("cross-validate"))

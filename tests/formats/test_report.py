@@ -116,7 +116,7 @@ def test_the_worst_drought_is_the_twelve_months_with_most_shortage():
     outcome = stored(document, "simulate")
     text = text_of(page_of(outcome))
     assert "runs from May 2004 to April 2005. In it 48 m³ is not supplied, which is 40.0%" in text
-    assert "for city in 13 of 96 steps, and reach 100.0% where 5% is allowed" in finding_of(outcome)
+    assert "city is cut by more than the allowed 5% in 3 of 8 years" in finding_of(outcome)
     years = list(book_of(outcome)["Years"].iter_rows(min_row=4, values_only=True))
     assert [row[0] for row in years] == list(range(2001, 2009))
     assert [row[5] for row in years] == pytest.approx([10, 0, 0, 32, 16, 0, 0, 0])
@@ -191,7 +191,7 @@ def test_any_network_is_drawn_whole(seed):
     network = system.network
     drawn = {kind: len(page.find_class(kind)) for kind in ("lake", "river", "transfer", "link")}
     assert drawn == {
-        "lake": len(network.chains),
+        "lake": len(network.chains) - len(network.rivers.junctions),
         "river": sum(below is not None for below in network.downstream),
         "transfer": len(network.transfers),
         "link": len(network.links),

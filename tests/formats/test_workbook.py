@@ -21,7 +21,7 @@ def test_every_table_of_the_report_is_a_sheet(job):
     for table in page.find_class("table"):
         sheet = sheets[text_of(table[0]).partition(". ")[2]]
         assert sheet.max_row - 3 == len(table.findall(".//tbody/tr")) > 0
-    assert book["Summary"]["A4"].value == page.find_class("finding")[0].find("p").text
+    assert book["Summary"]["A4"].value == page.find_class("finding")[0].find(".//p").text
 
 
 def test_numbers_are_numbers_at_full_precision():

@@ -46,7 +46,8 @@ def limit_facts(subject: NamedScenario) -> Iterator[str]:
         if turbine := r.get("turbine"):
             yield f"The turbine of {r['name']} takes up to {_span(turbine)} ({subject.unit}/day)."
     for demand, source, volume, month in _licence_rows(subject):
-        yield f"{demand} may take {number(volume)} ({subject.unit}) a year from {source}, from {month}."
+        licence = f"{number(volume)} ({subject.unit}) from {source}"
+        yield f"{demand} has a licence for {licence} in each year from {month}."
 
 
 def _span(span: Span) -> str:

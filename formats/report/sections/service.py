@@ -5,7 +5,14 @@ import numpy as np
 from domain.results.headlines import DemandHeadline, LowestStorage
 from formats.report.blocks import Block, Cell, Column, Headline, Missed, Table, percent
 from formats.report.reported_run import ReportedRun
-from formats.report.service_words import duration, level_text, miss, promise, verdict
+from formats.report.service_words import (
+    duration,
+    level_text,
+    miss,
+    promise,
+    verdict,
+    years_restricted,
+)
 from formats.report.words import brief_percent, month_and_year
 
 _MOST_MISSES, _MOST_DEMANDS = 10, 20  # on the first page
@@ -56,11 +63,8 @@ def _figures(subject: ReportedRun) -> list[tuple[str, str]]:
             is_one_of_many = len(demands) > 1 and demand["deepest_cut"]
             return f": {demand['name']}" if is_one_of_many else ""
 
-        years = brief_percent(often["share_restricted"])
-        if often["years"]:
-            years = f"{often['years_restricted']:,} of {often['years']:,}"
         figures += [
-            (years, f"years restricted{', at most' if whose(often) else ''}{whose(often)}"),
+            (years_restricted(often), f"years restricted{whose(often)}"),
             (brief_percent(deep["deepest_cut"]), f"deepest cut{whose(deep)}"),
             (duration(long["longest_days"]), f"longest restriction{whose(long)}"),
         ]
@@ -87,7 +91,7 @@ def restrictions(subject: ReportedRun, most: int | None = None) -> Table:
             Column("Promised", "text"),
             ["; ".join(map(promise, d["levels"])) or None for d in demands],
         ),
-        (Column("Levels", "text"), [_standing(d) for d in demands]),
+        (Column("Promise", "text"), [_standing(d) for d in demands]),
         (Column("Deepest cut", "percent"), [d["deepest_cut"] for d in demands]),
         (Column("Allowed cut", "percent"), [d["max_cut"] for d in demands]),
         (Column("Longest restriction", "count", "days"), [d["longest_days"] for d in demands]),
@@ -106,7 +110,7 @@ def restrictions(subject: ReportedRun, most: int | None = None) -> Table:
 def _standing(demand: DemandHeadline) -> str | None:
     if not demand["levels"]:
         return None
-    return "met" if all(level["met"] for level in demand["levels"]) else "missed"
+    return "kept" if all(level["met"] for level in demand["levels"]) else "missed"
 
 
 def tables(subject: ReportedRun) -> list[Table]:
