@@ -32,7 +32,7 @@ def section(subject: ReportedRun) -> Section:
     result = subject.result
     lead = next((lead(subject) for key, lead in _LEADS.items() if result.get(key)), None)
     blocks = [*service.lead(subject), " ".join([_outcome(subject), *_worst_months(subject)])]
-    blocks += lead(subject) if lead else [_score(subject)]
+    blocks += lead or [_score(subject)]
     if result.get("fresh"):
         blocks.append(unseen.summary(subject))
     return Section("Finding", [*blocks, *_notices(subject)])
