@@ -2,7 +2,10 @@
 
 import numpy as np
 
+from domain.dispatch.releases import dispatch
+from domain.dispatch.requests import DispatchRequest
 from domain.engine import Engine
+from domain.inputs.documents import parse
 from domain.rules.policy import policy_of
 from tests.support import demand, rate
 
@@ -55,6 +58,26 @@ def valley(step="month", start="2001-01-01", end="2005-12-31", **fields):
     }
 
 
+def planned(step="month", hold_days=75, **fields):
+    """The valley with a drought plan on its eastern reservoir, and a licence on the western one."""
+    stages = [
+        {"id": "watch", "cuts": {"town": 0.1}},
+        {"id": "warning", "cuts": {"town": [0.3] * 6 + [0.4] * 6, "farm": 0.25}},
+    ]
+    plan = {"id": "city", "reservoirs": ["east"], "margin": 0.1, "hold_days": hold_days}
+    document = valley(step, format=2, drought_plans=[plan | {"stages": stages}], **fields)
+    licence = {"volume": 1500, "month": 3}
+    document["demands"][0]["sources"][1] = {"reservoir": "west", "licence": licence}
+    return document
+
+
+PLANNED_RULE = {
+    "format": 2,
+    "balancing": RULE["balancing"],
+    "drought_plans": {"city": {"watch": {"04-01": 0.6, "07-01": 0.75}, "warning": [0.3] * 12}},
+}
+
+
 def today(**changes):
     return {
         "date": "2003-04-01",
@@ -89,16 +112,26 @@ def pi_today(*more, zone="8.0"):
     return {"timeZone": zone, "timeSeries": [*pi_storages(), *inflows, *more]}
 
 
-def replay(system, rule, ask):
-    """Feed each answer's storages to the next request, and find the simulation's very numbers."""
+def replay(system, rule, ask, carried=("stages", "licence_used"), same=list):
+    """Feed each answer to the next request, and find the simulation's very numbers."""
     trace, scenario = Engine(system).trace(policy_of(rule, system)), system.scenario
-    storage = dict(zip(scenario.reservoir_ids, system.initial_storage.tolist(), strict=True))
-    answers = []
+    storage = zip(scenario.reservoir_ids, system.initial_storage.tolist(), strict=True)
+    state, answers = {"storage": dict(storage)}, []
     for step, first in enumerate(system.timeline.starts):
         inflows = zip(scenario.reservoirs, system.inflow[step].tolist(), strict=True)
         inflow = {reservoir.id: volume for reservoir, volume in inflows if reservoir.inflow}
-        answers.append(ask({"date": str(first), "storage": storage, "inflow": inflow}))
-        storage = answers[-1]["storage"]
-        assert list(storage.values()) == trace.storage[step].tolist(), first
-        assert list(answers[-1]["supply"].values()) == trace.supply[step].tolist(), first
+        answer = ask({"date": str(first), "inflow": inflow, **state})
+        state = {key: answer[key] for key in ("storage", *carried)}
+        stages = [plan["number"] for plan in answer["drought_plans"].values()]
+        assert stages == trace.stage[step].tolist(), first
+        assert list(answer["storage"].values()) == same(trace.storage[step].tolist()), first
+        assert list(answer["supply"].values()) == same(trace.supply[step].tolist()), first
+        sent = [link["volume"] for link in answer["links"].values()]
+        assert sent == same(trace.sent[step].tolist()), first
+        answers.append(answer)
     return answers
+
+
+def asking(system, rule):
+    """For `replay`, with no service."""
+    return lambda r: dispatch(system, rule, parse(DispatchRequest, r)).model_dump(mode="json")

@@ -10,6 +10,7 @@ from domain.engine import Trace
 from domain.engine.trace import Limit
 from domain.errors import listing
 from domain.model.ids import transfer_ids
+from domain.model.network import Link
 from domain.model.system import System
 from domain.results.figures import TOLERANCE
 
@@ -63,7 +64,7 @@ class LinkReasons:
                 return Reason(code="junction_inflow", text=text)
         if self._bounds.drawn[n]:
             text = "It sends what the demand needs to reach its target."
-            if self._system.network.rivers.junctions_first and is_junction:
+            if self._network.rivers.junctions_first and is_junction:
                 text += f" Water that reaches {source} anyway is used before any storage."
             return Reason(code="target", text=text)
         if curve and link.members:
@@ -89,28 +90,31 @@ class LinkReasons:
             dams = [r for r in stands_for[member] if r not in network.rivers.junctions]
             who = f"{name} and those above it" if set(dams) - {member} else name
             full = "" if target.fraction is None else f", {target.fraction:.1%} full"
-            sentences.append(
-                f"The curve's target for {who} is {self._volume(target.storage)}{full}."
-            )
-            on_the_way = {r for u in dams for r in network.rivers.course(u, link.reservoir)}
-            on_the_way |= {link.reservoir} if link.is_minimum_flow else set()
-            sends = (
-                "It sends"
-                if len(link.members) == 1
-                else f"It sends {self._volume(target.release)},"
-            )
-            if limited := self._that_met(Limit.MAX_RELEASE, on_the_way):
-                code, action = "max_release", f"{sends} what the release limit of {limited} allows."
-            elif kept := self._that_met(Limit.RESERVE, dams):
-                code, action = "reserve", f"{sends} what the reserve of {kept} allows."
+            sentences += [f"The curve's target for {who} is {self._volume(target.storage)}{full}."]
+            sent = self._volume(target.release)
+            sends = "It sends" if len(link.members) == 1 else f"It sends {sent},"
+            if limit := self._kept_above(target.storage, dams, link):
+                code, only = limit.code, f"only {sent}" if target.release > 0 else "nothing"
+                sentences.append(f"{limit.text} lets it send {only}.")
             elif target.release <= 0:
-                action = "There is no water above that, so it sends nothing."
+                sentences.append("There is no water above that, so it sends nothing.")
             elif curve.position == curve.knots - 1:
-                action = f"{sends} its share of the water above that."
+                sentences.append(f"{sends} its share of the water above that.")
             else:
-                action = f"{sends} the water above that."
-            sentences.append(action)
+                sentences.append(f"{sends} the water above that.")
         return Reason(code=code, text=" ".join(sentences))
+
+    def _kept_above(self, target: float, dams: list[int], link: Link) -> Reason | None:
+        """The limit that leaves these reservoirs above their target on the curve."""
+        if self._trace.storage[0, dams].sum() <= target * (1 + TOLERANCE):
+            return None
+        on_the_way = {r for dam in dams for r in self._network.rivers.course(dam, link.reservoir)}
+        on_the_way |= {link.reservoir} if link.is_minimum_flow else set()
+        if limited := self._that_met(Limit.MAX_RELEASE, on_the_way):
+            return Reason(code="max_release", text=f"The release limit of {limited}")
+        if kept := self._that_met(Limit.RESERVE, dams):
+            return Reason(code="reserve", text=f"The reserve of {kept}")
+        return None
 
     def lacks_water(self, n: int) -> bool:
         """Whether it was stopped at its source, and not by a limit of its own."""

@@ -71,7 +71,7 @@ def _reserve(system: System, trace: Trace, r: int) -> Reason | None:
     if refilled:
         return Reason(code="reserve_refilled", text=refilled + ends)
     if storage < reserve - noise:
-        return Reason(code="below_reserve", text=f"{ends} No other reservoir can refill it.")
+        return Reason(code="below_reserve", text=f"{ends} No other can spare water for it.")
     if storage <= reserve + noise:
         return Reason(code="reserve_kept", text=f"It keeps {named}, and no more.")
     return None

@@ -21,7 +21,7 @@ from domain.model.system import System
 from formats.pi.age import Age, last_good_reading, times_read
 from formats.pi.flows import flow_of
 from formats.pi.series import PiFile, PiSeries, Times, clock
-from formats.pi.states import licence_use_at, limits_until, stage_at
+from formats.pi.states import licence_use_at, limits_until, stage_at, stage_notes
 
 _STATES = ("storage", "level")
 _CHANGES = ("demand", "link_capacity", "transfer_capacity", "max_release")
@@ -70,6 +70,7 @@ class PiInput:
 
     def notes(self) -> list[Note]:
         notes = list(self._age.notes(self._series["inflow"]))
+        notes += stage_notes(self._series[_STAGE], self._begins)
         if self._ignored:
             text = f"Series of these parameters were not used: {listing(self._ignored)}."
             notes.append(Note(code="ignored_series", text=text))

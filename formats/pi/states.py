@@ -1,18 +1,18 @@
 """PI series whose value holds until the next one: stages, licence use and storage limits."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, timedelta
 
 import numpy as np
 
 from domain.arrays import Json
+from domain.dispatch.answers import Note
 from domain.dispatch.inputs import volume_of
 from domain.dispatch.requests import Measure
 from domain.dispatch.stages import stage_ids
 from domain.errors import InputError, listing
 from domain.inputs.drought_plans import DroughtPlan
 from domain.inputs.scenario import Scenario
-from domain.inputs.timeline import ONE_DAY
 from formats.pi.series import PiSeries, Times, clock
 
 
@@ -43,6 +43,16 @@ def stage_at(
     return {"stage": ids[int(number)], "since": day - timedelta(days=int(lasted[1]))}
 
 
+def stage_notes(by_plan: Mapping[str, Sequence[PiSeries]], begins: np.datetime64) -> Iterator[Note]:
+    for id, (series, *_) in by_plan.items():
+        if (found := latest(series, begins)) and begins - found[0] >= np.timedelta64(1, "D"):
+            text = (
+                f"The stage of plan '{id}' is the file's last, of {clock(found[0])}. If it has "
+                "changed since then, export a newer one."
+            )
+            yield Note(code="old_stage", text=text)
+
+
 def licence_use_at(series: PiSeries, scenario: Scenario, begins: np.datetime64) -> float:
     found = latest(series, begins)
     if not found or found[0] != begins:
@@ -56,11 +66,12 @@ def licence_use_at(series: PiSeries, scenario: Scenario, begins: np.datetime64) 
 
 def limits_until(series: PiSeries, scenario: Scenario, edges: Times) -> list[float]:
     """The storage that holds on each step's last day, as in a scenario."""
-    found = [latest(series, end - np.timedelta64(1, "s")) for end in edges[1:]]
-    if found[0] is None:
-        message = f"The series has no value up to {clock(edges[1] - ONE_DAY)}. Begin it earlier."
+    known = np.isfinite(series.values)
+    rows = np.searchsorted(series.times[known], edges[1:]) - 1
+    if rows[0] < 0:
+        message = f"The series has no value before {clock(edges[1])}. Begin it earlier."
         raise InputError.at((), message)
-    return _volumes(series, [each[1] for each in found if each], scenario)
+    return _volumes(series, series.values[known][rows].tolist(), scenario)
 
 
 def _volumes(series: PiSeries, values: Sequence[float], scenario: Scenario) -> list[float]:

@@ -11,7 +11,7 @@ from domain.dispatch.requests import DispatchRequest
 from domain.model.system import System
 from domain.rules.policy import rule_of
 from domain.rules.rule import Rule
-from tests.dispatching import replay
+from tests.dispatching import asking, replay
 from tests.networks import random_policies, random_system
 
 NOISE = 1e-7
@@ -83,7 +83,7 @@ def test_replays_match_the_simulation():
     for seed in range(4):
         system = random_system(seed)
         rule = rule_of(random_policies(system, seed), system)
-        replay(system, rule, lambda r, s=system, u=rule: dict(dispatch(s, u, DispatchRequest(**r))))
+        replay(system, rule, asking(system, rule))
 
 
 def test_each_reservoirs_balance_closes(cases):
