@@ -17,7 +17,7 @@ from domain.inputs.units import find_unit
 from domain.model.assembly import stated_series
 from domain.model.profiles import Quantity
 
-_KEPT_FIELDS = ("unit", "scale", "fill", "longest_gap", "keep")
+_GAP_FIELDS = ("fill", "longest_gap", "keep")
 
 
 def document_of(scenario: Scenario) -> Json:
@@ -46,14 +46,17 @@ def with_records_inline(scenario: Scenario, tables: TableSource, form: str) -> J
                 record = record_in(series, tables)
             except InputError as error:
                 raise error.under(*path) from None
-            kept = {field: node[field] for field in _KEPT_FIELDS if field in node}
+            fields = ("unit", "scale", *(() if record.repeats else _GAP_FIELDS))
+            kept = {field: node[field] for field in fields if field in node}
             node.clear()
             node |= kept | inline_record(record, series.unit, quantity, scenario.season_months)
     return document
 
 
 def inline_record(record: Record, unit: str, quantity: Quantity, seasons: SeasonMonths) -> Json:
-    """The `start`, `step` and `values` that give the same numbers as the record."""
+    """The fields of a series that give the same numbers as the record."""
+    if record.repeats:
+        return {"monthly": record.values.tolist()}
     found = find_unit(unit)
     are_totals = quantity != "storage" and found is not None and not found.is_rate
     values = record.readings.totals if record.readings and are_totals else record.values

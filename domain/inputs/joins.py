@@ -63,6 +63,8 @@ def joined(parts: Mapping[str, Record]) -> Record:
     records = list(parts.values())
     if len(records) == 1:
         return records[0]
+    if any(record.repeats for record in records):
+        raise InputError.at((), "Twelve months with no year cannot be joined. Give them years.")
     _check_alike(parts)
     first = min(records, key=lambda record: record.edges[0])
     end = max(record.edges[-1] for record in records)

@@ -93,6 +93,7 @@ class Record:
     aliases: tuple[str, ...] = ()  # such as the name without its unit
     readings: Readings | None = None
     doubts: tuple[str, ...] = ()  # what whoever uses this record should be warned of
+    repeats: bool = False  # twelve months from January on, which hold in every year
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ from domain.inputs.warnings import record_warnings
 # An inflow is a flow that may be negative. Depths are in metres.
 Quantity = Literal["inflow", "flow", "storage", "depth"]
 
+_REPEATING = ("value", "monthly")
 _FLOW_UNITS = "a rate (m3/s, cfs, MGD, ML/d, TAF/month) or a volume (m3, 1e6 m3, ML, MG, af, TAF)"
 _UNITS: dict[Quantity, str] = {
     "inflow": _FLOW_UNITS,
@@ -85,14 +86,18 @@ def resolve(series: Series, quantity: Quantity, scenario: Scenario, tables: Tabl
     factor = series.scale * unit.size
     if quantity != "depth":
         factor /= unit_of(scenario.volume_unit).size
-    if series.value is not None or series.monthly is not None:
-        monthly = np.full(12, series.monthly or series.value, dtype=np.float64) * factor
+    record = _record_of(series, scenario, tables) if series.form not in _REPEATING else None
+    if record is None or record.repeats:
+        stated = (series.monthly or series.value) if record is None else record.values
+        monthly = np.full(12, stated, dtype=np.float64) * factor
+        if len(gaps := np.flatnonzero(np.isnan(monthly)) + 1):
+            message = f"The table has no value for month {listing(gaps)}. Give all twelve."
+            raise InputError.at((series.form,), message)
         if quantity in ("flow", "storage") and (monthly < 0).any():
             raise InputError.at((series.form,), "This cannot be negative. Give 0 or more.")
         if unit.by_month:
             return Repeating(monthly * DAYS_A_MONTH, are_totals=True)
         return Repeating(monthly, are_totals)
-    record = _record_of(series, scenario, tables)
     summed = record.readings if are_totals else None
     daily = (summed.totals if summed else record.values) * factor
     if are_totals:

@@ -34,6 +34,8 @@ def _column(record: Record) -> Json:
         "gaps": [{"start": str(first), "end": str(last)} for first, last in gaps],
         "warnings": [*record.doubts, *record_warnings(record)],
     }
+    if record.repeats:
+        column["repeats"] = True
     if readings := record.readings:
         column["daily"] = _figures(values)
         column["step"] = _interval(readings.seconds)

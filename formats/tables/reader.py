@@ -14,12 +14,14 @@ from formats.tables.layout import Layout, find_layout
 from formats.tables.limits import check_limit, refusal
 from formats.tables.records import table_of
 from formats.tables.stamps import with_digits
+from formats.tables.twelve_months import twelve_months
 from formats.tables.workbook import is_workbook, sheets_in
 from formats.tables.years import years_in
 from formats.text import decode
 
 _MOST_TURNED_CELLS = 2_000_000
 _MOST_TURNED_ROWS = 500
+_LACKS_YEARS = re.compile("has no year|No dates with numbers")
 _OTHER_FORMATS = {
     rb"\x1f\x8b|7z\xbc|Rar!|BZh[1-9]1": "compressed. Unpack it, and give the table inside",
     rb"%PDF|\x89PNG|\xff\xd8\xff|\x89HDF|CDF[\x01\x02]|ZDSS|PAR1|SQLite": (
@@ -60,15 +62,37 @@ def _from_text(content: bytes, reading: Reading) -> Table:
         raise refusal("It is not text or a workbook. Export the table as CSV, or set 'encoding'.")
     grid, separator = grid_of_text(text, reading.separator)
     del text
-    found = _laid_out(grid, reading)
-    if found is None:
-        raise _no_table(grid)
-    table = table_of(*found, reading.model_copy(update={"separator": separator}))
+    reading = reading.model_copy(update={"separator": separator})
+    try:
+        found = _laid_out(grid, reading)
+        if found is None:
+            raise _no_table(grid)
+        table = table_of(*found, reading)
+    except InputError as error:
+        table = _without_a_year({"": grid}, reading, error)
     return _read_as(table, {"format": "text", "encoding": encoding, "separator": separator})
 
 
 def _from_workbook(content: bytes, reading: Reading) -> Table:
     kind, grids = sheets_in(content, reading.sheet)
+    try:
+        return _from_sheets(kind, grids, reading)
+    except InputError as error:
+        table = _without_a_year(grids, reading.model_copy(update={"separator": None}), error)
+        return _read_as(table, {"format": kind})
+
+
+def _without_a_year(grids: dict[str, Grid], reading: Reading, error: InputError) -> Table:
+    """The one table of twelve months, if all that the error finds lacking is the years."""
+    if _LACKS_YEARS.search(str(error)):
+        found = {name: t for name, grid in grids.items() if (t := twelve_months(grid, reading))}
+        if len(found) == 1:
+            ((name, table),) = found.items()
+            return _read_as(table, {"sheet": name or None})
+    raise error
+
+
+def _from_sheets(kind: str, grids: dict[str, Grid], reading: Reading) -> Table:
     found, errors = {}, []
     for name, grid in grids.items():
         try:
