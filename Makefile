@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark constraints
+.PHONY: demo test quick lint hooks benchmark constraints
 
 demo: .venv/has-app
 	$(BIN)/rulecurve demo --out out/demo
@@ -9,11 +9,17 @@ demo: .venv/has-app
 test: .venv/has-test
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
+quick: .venv/has-test
+	$(BIN)/pytest --quick -q -rfE --numprocesses 2 --dist loadfile
+
 lint: .venv/has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+hooks: .venv/has-lint
+	$(BIN)/pre-commit install
 
 benchmark: .venv/has-benchmark
 	$(BIN)/python -m benchmarks.engine
