@@ -20,6 +20,11 @@ def example_path() -> Path:
     return Path(str(files("examples"))) / "luan" / "scenario.json"
 
 
+def plan_example_path() -> Path:
+    """The same system by months, with a drought plan and levels of service."""
+    return example_path().with_name("plan.json")
+
+
 def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:

@@ -19,7 +19,7 @@ from domain.model.summary import describe
 from domain.model.system import System
 from domain.results.scenario_types import ScenarioSummary
 from formats.conversion import form_of
-from formats.files import example_path, load_scenario, tables_in
+from formats.files import load_scenario, plan_example_path, tables_in
 from formats.inline import with_records_inline
 from formats.outputs import write_files
 from formats.scenario_workbook.columns import Language
@@ -92,7 +92,7 @@ def load(source: ScenarioLike, folder: FilePath = ".") -> Scenario:
 
 def example() -> Scenario:
     """The Luan River with its drought plan. The inflows are generated and the demands assumed."""
-    return load(example_path().with_name("plan.json"))
+    return load(plan_example_path())
 
 
 def _seasons_in(document: Mapping[str, Any]) -> SeasonMonths:

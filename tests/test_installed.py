@@ -35,6 +35,6 @@ def test_the_demo_runs_from_a_built_wheel(tmp_path):
     [scenario] = (tmp_path / "mine").glob("*.yaml")
     assert "Compiling" in rulecurve("simulate", scenario).stderr
     assert "Compiling" not in rulecurve("simulate", scenario).stderr
-    rulecurve("demo", "--out", "demo")
+    rulecurve("demo", "--study", "--out", "demo")
     assert json.loads((tmp_path / "demo/result.json").read_bytes())["objective"] < 1.88
     assert "潘家口" in (tmp_path / "demo/report.html").read_text(encoding="utf-8")

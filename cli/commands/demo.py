@@ -3,6 +3,7 @@
 import tempfile
 import threading
 from pathlib import Path
+from typing import Annotated
 
 import typer
 
@@ -10,18 +11,23 @@ from cli.commands.service import PANEL
 from cli.commands.studies import OutFolder
 from cli.console import load_engine, output
 from domain.studies import STUDIES
-from formats.files import example_path
+from formats.files import example_path, plan_example_path
 from formats.outputs import prepare_folder
 
 _KIND = "compare"
+
+StudyFlag = Annotated[
+    bool,
+    typer.Option("--study", help="Use the published study's setting: by seasons, with no plan."),
+]
 
 
 def register(app: typer.Typer) -> None:
     app.command(rich_help_panel=PANEL)(demo)
 
 
-def demo(out: OutFolder = Path("out/demo")) -> None:
-    """Start the embedded service, post the Luan example, compare its rules and stop."""
+def demo(out: OutFolder = Path("out/demo"), study: StudyFlag = False) -> None:
+    """Start the embedded service, post the Luan drought plan, compare its rules and stop."""
     from cli.client import Client
     from cli.serving import listening
     from cli.submission import download, post_job, post_scenario, wait_for
@@ -40,7 +46,7 @@ def demo(out: OutFolder = Path("out/demo")) -> None:
             try:
                 output.print(f"Posting the Luan example to {service.url}")
                 client = Client(service.url, None)
-                scenario_id = post_scenario(client, example_path())
+                scenario_id = post_scenario(client, example_path() if study else plan_example_path())
                 job_id = post_job(client, scenario_id, _KIND, STUDIES[_KIND].options())
                 download(client, wait_for(client, job_id, _KIND), out)
             finally:

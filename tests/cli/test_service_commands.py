@@ -52,7 +52,9 @@ def test_the_demo_ends_with_a_report_and_uses_no_service_of_the_environment(tmp_
     done = run("demo", "--out", tmp_path, database_url=f"sqlite:///{tmp_path}/real.db")
     assert done.returncode == 0, done.stderr
     assert done.stdout.strip().endswith(str(tmp_path / "report.html"))
-    assert json.loads((tmp_path / "result.json").read_text())["kind"] == "compare"
+    result = json.loads((tmp_path / "result.json").read_bytes())
+    assert (result["kind"], result["service_met"]) == ("compare", True)
+    assert result["rule"]["drought_plans"]["luan"]
     assert not (tmp_path / "real.db").exists()
 
 
