@@ -224,6 +224,10 @@ class _Search:
         for column in range(min(self._grid.width, _MOST_LABELS)):
             told = part_told_by([head[n][column] for n in rows if head[n][column]])
             dated = [n for n, cell in self._cells(column).items() if PARSERS[told or "month"](cell)]
+            # A title such as "May Creek" has no values beside it.
+            dated = [
+                n for n in dated if n in rows or re.fullmatch(r"\S+(?<![=:])", head[n][column])
+            ]
             if told in ("year", "dekad", "day") or not dated or not rows or dated[0] > rows[-1]:
                 continue
             header = header_above(head, dated[0], column, self._stated)

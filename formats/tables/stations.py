@@ -1,5 +1,6 @@
 """Long tables: the rows of several stations or quantities, told apart by columns of labels."""
 
+import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,6 +27,11 @@ class Station:
 
 class _Labels:
     def __init__(self, names: list[str], codes: Ints) -> None:
+        # A label that is typed another way in some rows is the same label.
+        keys = [unicodedata.normalize("NFKC", name).casefold().rstrip(".") for name in names]
+        spelled = dict(zip(keys[::-1], names[::-1], strict=True))
+        places = {key: n for n, key in enumerate(spelled)}
+        names, codes = [*spelled.values()], np.array([places[key] for key in keys])[codes]
         if "" in names and len(names) > 1:  # a label written once stands for the rows below it
             blank = names.index("")
             written = np.flatnonzero(codes != blank)

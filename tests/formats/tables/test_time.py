@@ -208,6 +208,11 @@ def test_a_station_written_once_stands_for_the_rows_below_it():
     assert seen(table.record("south"))[2] == [1] * 25
 
 
+def test_a_station_that_is_typed_another_way_is_the_same():
+    rows = lines("North,{d},{q}").replace("North", "NORTH.", 1)
+    assert only("station,date,flow\n" + rows) == DAILY
+
+
 def test_stations_are_apart_even_if_their_dates_are():
     text = "ID,PARAM,Date,Value,SYM\n" + lines("08A,1,{d},{q},\n08A,2,{d},3,E")
     table = read(text + "09B,1,2000-03-16,5,\n09B,1,2000-03-17,6,\n")

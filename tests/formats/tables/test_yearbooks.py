@@ -102,7 +102,7 @@ def test_a_sheet_a_year(name):
 
 @pytest.mark.parametrize("name", LAYOUTS)
 @pytest.mark.parametrize(
-    "title", ["{}", "Jahr;{}", "青溪站{}年逐日平均流量表", "Alder, flows of {}"]
+    "title", ["{}", "Jahr;{}", "青溪站{}年逐日平均流量表", "May Creek\nFlows of {}"]
 )
 def test_a_year_above_each_table(name, title):
     rows, record = LAYOUTS[name]
