@@ -18,6 +18,7 @@ import pickle
 import subprocess
 import sys
 import threading
+from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
@@ -37,6 +38,7 @@ Value = TypeVar("Value")
 
 MOST_SMALL_CELLS = 3_000_000
 MOST_WAITING = 64  # for each size of work; each holds a thread
+_MOST_OF_ONE_KIND = 48  # so that a flood of outlooks leaves room for a job or an approval
 _MOST_WAITING_CELLS = 2 * MOST_CELLS
 _MOST_SMALL_CHILDREN = 2
 _IDLE_SECONDS = 60  # after which the child for large work ends, and gives back its memory
@@ -98,10 +100,11 @@ class _Queue:
         self.children, self._idle = children, list(children)
         self._threads = ThreadPoolExecutor(len(children), "child")
         self._lock = threading.Lock()
+        self._kinds: Counter[object] = Counter()
         self.count = self._cells = 0
 
     def run(self, function: Callable[..., Value], arguments: object, cells: int) -> Value:
-        with self._place(cells):
+        with self._place(function, cells):
             limit = callers_limit.get()
             message = function, arguments, bound("request_id"), limit and limit.systems
             value: Value = self._threads.submit(self._ask, message).result()
@@ -115,19 +118,22 @@ class _Queue:
             self._idle.append(child)
 
     @contextmanager
-    def _place(self, cells: int) -> Iterator[None]:
+    def _place(self, kind: object, cells: int) -> Iterator[None]:
         with self._lock:
-            if self.count >= MOST_WAITING or self._cells + cells > _MOST_WAITING_CELLS:
+            is_full = self.count >= MOST_WAITING or self._kinds[kind] >= _MOST_OF_ONE_KIND
+            if is_full or self._cells + cells > _MOST_WAITING_CELLS:
                 raise BusyError(
                     "The service is busy with other scenarios, tables, reports or outlooks. "
                     "Nothing was changed. Send this again shortly."
                 )
             self.count, self._cells = self.count + 1, self._cells + cells
+            self._kinds[kind] += 1
         try:
             yield
         finally:
             with self._lock:
                 self.count, self._cells = self.count - 1, self._cells - cells
+                self._kinds[kind] -= 1
 
 
 class _Child:

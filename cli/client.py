@@ -15,6 +15,7 @@ from domain.errors import Fault, InputError
 
 _PATIENCE_SECONDS = 120  # for a service that has answered before, and may be restarting
 _PAUSE_SECONDS = 1
+_SHORT_WAIT_SECONDS = 10
 _PASSING = (502, 503, 504)
 
 
@@ -59,7 +60,8 @@ class Client:
 
     def _request(self, method: str, path: str, **request: Any) -> httpx.Response:
         patience = self._timeout or (_PATIENCE_SECONDS if self._has_answered else 0)
-        give_up = time.monotonic() + patience
+        began = time.monotonic()
+        give_up = began + patience
         passing = (*_PASSING, httpx.codes.TOO_MANY_REQUESTS) if self._timeout else _PASSING
         while True:
             try:
@@ -68,7 +70,9 @@ class Client:
                     self._has_answered = True
                     return reply
                 failure = self._refusal(reply)
-                may_pass = reply.status_code in passing
+                may_pass = reply.status_code in passing or _is_busy(reply)
+                if _is_busy(reply) and not self._timeout:
+                    give_up = began + _PATIENCE_SECONDS
             except (httpx.TransportError, TimeoutError) as error:
                 is_silent = isinstance(error, httpx.TimeoutException | TimeoutError)
                 cause = "it does not answer" if is_silent else error
@@ -115,6 +119,12 @@ class Client:
         problem = reply.json()
         faults = [Fault(_path(e["pointer"]), e["detail"], e["id"]) for e in problem["errors"]]
         return InputError(faults or [Fault((), problem["detail"])])
+
+
+def _is_busy(reply: httpx.Response) -> bool:
+    """With other requests, for seconds. A full queue of jobs asks for a longer wait."""
+    wait = reply.headers.get("retry-after", "")
+    return reply.status_code == 429 and wait.isdecimal() and int(wait) <= _SHORT_WAIT_SECONDS
 
 
 def _is_lasting(error: BaseException | None) -> bool:

@@ -17,6 +17,7 @@ from sqlalchemy import delete, select, update
 
 from api.children import MOST_SMALL_CELLS, Children, needs
 from api.precedence import Precedence
+from cli.client import Client
 from domain.errors import InputError
 from domain.inputs.limits import MOST_CELLS
 from formats.pi.reading import read_pi_json
@@ -144,17 +145,21 @@ def assert_dispatches(api):
 
 def test_dispatch_goes_on_while_outlooks_wait_and_the_excess_is_refused(service):
     api, request = service.api, {"date": "2025-01-01", "storage": today()["storage"], "months": 1}
-    with ThreadPoolExecutor(70) as pool:
+    path, retries = "/v1/systems/valley/outlook", []
+    with ThreadPoolExecutor(60) as pool:
         with children_frozen(service):
-            asked = [
-                pool.submit(api.post, "/v1/systems/valley/outlook", json=request) for _ in range(70)
-            ]
+            asked = [pool.submit(api.post, path, json=request) for _ in range(54)]
             wait_until(lambda: sum(each.done() for each in asked) == 6)
             assert_dispatches(api)
-            assert 'rulecurve_heavy_requests{size="small"} 64' in api.get("/metrics").text
+            other_work = pool.submit(api.add_rule, service.scenario_id)
+            wait_until(lambda: 'heavy_requests{size="small"} 49' in api.get("/metrics").text)
+            client = Client(service.url, None, on_retry=retries.append)
+            patient = pool.submit(client.post, path, json=request)
+            wait_until(lambda: retries or patient.done())
         replies = [each.result() for each in asked]
     answers = sorted((r.status_code, r.headers.get("retry-after")) for r in replies)
-    assert answers == 64 * [(200, None)] + 6 * [(429, "5")]
+    assert answers == 48 * [(200, None)] + 6 * [(429, "5")]
+    assert other_work.result() and patient.result()["date"] == request["date"]
 
 
 def test_uploads_are_bounded_together_and_a_dispatch_passes_them(service):
