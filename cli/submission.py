@@ -21,6 +21,7 @@ from domain.rules.rule import Rule
 from domain.studies.base import Options
 from formats.files import load_rule, load_scenario, read_bytes, tables_in
 from formats.inline import document_of, names_datasets, table_series_in, tables_of
+from formats.languages import Language
 from formats.outputs import trade_off_rules, write_files
 
 _POLL_SECONDS = 0.25
@@ -89,12 +90,13 @@ def wait_for(client: Client, job_id: str, label: str) -> Json:
             time.sleep(_POLL_SECONDS)
 
 
-def download(client: Client, job: Json, out: Path) -> Result:
+def download(client: Client, job: Json, out: Path, language: Language = "en") -> Result:
     """Write and print the job's result."""
     written = []
     for name, path in job["links"].items():
+        query = f"?language={language}" if name == "operating-sheet.html" else ""
         # Only a name's last part is used, so that a server cannot choose where we write.
-        written += write_files(out, {Path(name).name: client.get(path).content})
+        written += write_files(out, {Path(name).name: client.get(path + query).content})
     result = read_result((out / "result.json").read_bytes())
     written += write_files(out, trade_off_rules(result))
     print_result(result)

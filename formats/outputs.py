@@ -7,7 +7,9 @@ from pathlib import Path
 
 from domain.errors import InputError
 from domain.results.result import Result
+from domain.rules.rule import Rule
 from domain.studies.base import Outcome
+from formats.languages import Language
 from formats.steps_csv import write_steps
 
 
@@ -25,11 +27,12 @@ def prepare_folder(folder: Path) -> None:
         raise InputError.at((), message) from None
 
 
-def write_outputs(folder: Path, outcome: Outcome) -> list[Path]:
-    return _write_each(folder, _files_of(outcome))
+def write_outputs(folder: Path, outcome: Outcome, language: Language = "en") -> list[Path]:
+    """`language` is that of the operating sheet."""
+    return _write_each(folder, _files_of(outcome, language))
 
 
-def _files_of(outcome: Outcome) -> Iterator[tuple[str, bytes]]:
+def _files_of(outcome: Outcome, language: Language) -> Iterator[tuple[str, bytes]]:
     """Each is saved before the next is made: a fault in drawing must not lose a long study."""
     result = outcome.result
     yield "result.json", json_bytes(result)
@@ -39,11 +42,17 @@ def _files_of(outcome: Outcome) -> Iterator[tuple[str, bytes]]:
         yield "steps.csv", write_steps(outcome.steps)
     yield from trade_off_rules(result).items()
 
+    from formats.operating_sheet import render_operating_sheet
     from formats.report import render_report
     from formats.workbook import write_workbook
 
     yield "report.html", render_report(result, outcome.steps).encode()
     yield "tables.xlsx", write_workbook(result, outcome.steps)
+    if outcome.system and "rule" in result:
+        sheet = render_operating_sheet(
+            outcome.system, Rule.model_validate(result["rule"]), language
+        )
+        yield "operating-sheet.html", sheet.encode()
 
 
 def trade_off_rules(result: Result) -> dict[str, bytes]:

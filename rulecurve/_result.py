@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from domain.arrays import Json
 from domain.results import result
 from domain.studies.base import Outcome
+from formats.languages import Language
 from formats.outputs import prepare_folder, write_outputs
 from rulecurve._console import summary_of
 from rulecurve._scenario import FilePath
@@ -56,10 +57,10 @@ class Result:
         dates = pandas.DatetimeIndex(steps.dates.astype("datetime64[s]"), name="date")
         return pandas.DataFrame({**steps.columns, **steps.texts}, index=dates)
 
-    def save(self, folder: FilePath) -> list[Path]:
-        """Write the files that the command writes, the report among them."""
+    def save(self, folder: FilePath, language: Language = "en") -> list[Path]:
+        """Write the files that the command writes, with the operating sheet in this language."""
         prepare_folder(Path(folder))
-        return write_outputs(Path(folder), self._outcome)
+        return write_outputs(Path(folder), self._outcome, language)
 
     def __getitem__(self, key: str) -> Any:
         return dict(self.figures)[key]

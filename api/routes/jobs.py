@@ -55,7 +55,7 @@ def job_of(row: JobRow) -> Job:
     path, links = f"/v1/jobs/{row.id}", {}
     if row.files is not None:
         names = ["rule.json"] * row.files["rule"] + ["steps.csv"] * row.files["steps"]
-        names += ["report.html", "tables.xlsx"]
+        names += ["report.html", "tables.xlsx"] + ["operating-sheet.html"] * row.files["rule"]
         links = {"result.json": f"{path}/result"} | {name: f"{path}/{name}" for name in names}
     fields = {name: getattr(row, name) for name in Job.model_fields if name != "links"}
     return Job.model_validate(fields | {"progress": int(row.progress * 100), "links": links})

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from cli.commands.service import PANEL
-from cli.commands.studies import OutFolder
+from cli.commands.studies import OutFolder, SheetLanguage
 from cli.console import load_engine, output
 from domain.studies import STUDIES
 from formats.files import example_path, plan_example_path
@@ -26,7 +26,9 @@ def register(app: typer.Typer) -> None:
     app.command(rich_help_panel=PANEL)(demo)
 
 
-def demo(out: OutFolder = Path("out/demo"), study: StudyFlag = False) -> None:
+def demo(
+    out: OutFolder = Path("out/demo"), study: StudyFlag = False, language: SheetLanguage = "en"
+) -> None:
     """Start the embedded service, post the Luan drought plan, compare its rules and stop."""
     from cli.client import Client
     from cli.serving import listening
@@ -48,7 +50,7 @@ def demo(out: OutFolder = Path("out/demo"), study: StudyFlag = False) -> None:
                 client = Client(service.url, None)
                 scenario_id = post_scenario(client, example_path() if study else plan_example_path())
                 job_id = post_job(client, scenario_id, _KIND, STUDIES[_KIND].options())
-                download(client, wait_for(client, job_id, _KIND), out)
+                download(client, wait_for(client, job_id, _KIND), out, language)
             finally:
                 service.server.should_exit = True
                 answering.join()

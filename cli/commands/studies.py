@@ -15,9 +15,11 @@ from domain.errors import InputError
 from domain.studies import STUDIES
 from domain.studies.base import Context, Study
 from formats.files import load_system, tables_in
+from formats.languages import Language
 from formats.outputs import prepare_folder, write_outputs
 
 OutFolder = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")]
+SheetLanguage = Annotated[Language, typer.Option(help="Of the operating sheet.")]
 
 
 def register(app: typer.Typer) -> None:
@@ -26,7 +28,12 @@ def register(app: typer.Typer) -> None:
 
 
 def _command(study: Study[Any]) -> Callable[..., None]:
-    def command(scenario: ScenarioPath, out: OutFolder = Path("out"), **flags: Any) -> None:
+    def command(
+        scenario: ScenarioPath,
+        out: OutFolder = Path("out"),
+        language: SheetLanguage = "en",
+        **flags: Any,
+    ) -> None:
         options = options_from(study.options, flags)
         system = load_system(scenario)
         tables = tables_in(Path())  # files that flags name lie where the command is run
@@ -38,7 +45,7 @@ def _command(study: Study[Any]) -> Callable[..., None]:
         load_engine()
         with progress_bar(study.kind) as progress:
             outcome = study.run(system, options, Context(progress, tables))
-        written = write_outputs(out, outcome)
+        written = write_outputs(out, outcome, language)
         print_result(outcome.result)
         output.print("Wrote " + ", ".join(map(str, written)))
 

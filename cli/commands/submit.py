@@ -8,7 +8,7 @@ import typer
 
 from cli.commands.check import ScenarioPath
 from cli.commands.service import PANEL
-from cli.commands.studies import OutFolder
+from cli.commands.studies import OutFolder, SheetLanguage
 from cli.console import errors, output
 from cli.flags import parameters_of
 from domain.errors import InputError, suggestion
@@ -42,6 +42,7 @@ def submit(
     kind: Kind = "calibrate",
     key: Key = None,
     time_limit: TimeLimit = None,
+    language: SheetLanguage = "en",
     **flags: Any,
 ) -> None:
     """Upload a scenario with its tables, run a job on it, and download the results."""
@@ -61,5 +62,5 @@ def submit(
         client.cancel(job_id)
         errors.print("Cancelled the job.")
         raise
-    if rule_id := download(client, job, out).get("rule_id"):
+    if rule_id := download(client, job, out, language).get("rule_id"):
         output.print(f"The rule is stored as {client.url}/v1/rules/{rule_id}")

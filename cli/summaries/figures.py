@@ -50,6 +50,14 @@ def _stages(result: Result) -> None:
         output.print(f"Time in each stage of plan {plan['name']}: {', '.join(shares)}")
 
 
+def _swing(result: Result) -> None:
+    if swing := result["largest_swing"]:
+        output.print(
+            f"Largest swing of the curves: {100 * swing['change']:.1f} points in the percent full "
+            f"of {swing['reservoir']}, from season {swing['from_season']} to {swing['to_season']}"
+        )
+
+
 def _system(result: Result) -> None:
     system = result["system"]
     volumes = {
@@ -89,6 +97,7 @@ def _search(result: Result) -> None:
 SECTIONS = [
     (0, "system", _headlines),
     (5, "drought_plans", _stages),
+    (6, "largest_swing", _swing),
     (10, "system", _system),
     (20, "evaluations", _search),
 ]

@@ -85,6 +85,7 @@ class Outcome:
     # The objects in `result` (itself too) whose `rule` is new. The service stores each such rule
     # and writes its `rule_id` beside it.
     rule_holders: Sequence[RuleHolder] = field(default_factory=tuple)
+    system: System | None = None  # that it was run on; an operating sheet needs it
 
 
 Chosen = TypeVar("Chosen", bound=Options)
@@ -162,4 +163,4 @@ class Study(Generic[Chosen]):
                 "filled": list(system.filled),
             }
         )
-        return outcome
+        return replace(outcome, system=system)

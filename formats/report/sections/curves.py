@@ -6,7 +6,18 @@ import numpy as np
 
 from domain.arrays import Floats
 from domain.results.scenario_types import GroupSummary
-from formats.report.blocks import MOST_ROWS, Block, Cell, Chart, Column, Figure, Key, Section, Table
+from formats.report.blocks import (
+    MOST_ROWS,
+    Block,
+    Cell,
+    Chart,
+    Column,
+    Figure,
+    Key,
+    Section,
+    Table,
+    fixed,
+)
 from formats.report.charts import PALETTE, axis, joined_dots
 from formats.report.reported_run import ReportedRun
 from formats.report.words import listed
@@ -25,6 +36,7 @@ def section(subject: ReportedRun) -> Section | None:
         "gives what its reservoir should hold, and water is released from those that hold more. "
         "A slope is the reservoir's share of each further unit that the group stores or gives up."
     ]
+    blocks += _swing(subject)
     if len(groups) > MOST_GROUPS_SHOWN:
         blocks.append(f"The first {MOST_GROUPS_SHOWN} of {len(groups)} groups are shown here.")
     volumes = [_volumes(subject, group) for group in groups]
@@ -39,6 +51,18 @@ def section(subject: ReportedRun) -> Section | None:
         blocks.append(replace(table, in_report=fits))
         blocks += [] if fits else ["The workbook has the points and slopes of every curve."]
     return Section("Who supplies: the balancing curves", blocks)
+
+
+def _swing(subject: ReportedRun) -> list[str]:
+    if "largest_swing" not in subject.result:
+        return []
+    if not (swing := subject.result["largest_swing"]):
+        return ["The curves are the same all year, so no target jumps when the season changes."]
+    return [
+        f"The largest swing is {fixed(100 * swing['change'], 1)} points. At the same total "
+        f"storage, the target of {subject.reservoirs[swing['reservoir']]['name']} changes by that "
+        f"share of its active capacity from season {swing['from_season']} to {swing['to_season']}."
+    ]
 
 
 def _volumes(subject: ReportedRun, group: GroupSummary) -> dict[str, Floats]:

@@ -1,0 +1,127 @@
+"""A stored rule as people read it: its operating sheet and its headlines."""
+
+from collections.abc import Callable, Hashable
+from functools import partial
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Response
+
+from api.access import SystemName, Viewer
+from api.openapi import reply_as
+from api.service import Service, TheService
+from domain.engine import Engine
+from domain.model.summary import describe
+from domain.model.system import System
+from domain.results.figures import figures
+from domain.results.headlines import Headlines, headlines
+from domain.results.result import read_result
+from domain.rules.policy import policy_of
+from domain.rules.rule import Rule
+from formats.languages import Language
+from formats.operating_sheet import Identity, render_operating_sheet
+from store import approvals
+from store.cache import Once
+from store.catalogue import stored_rule
+from store.errors import NotFoundError
+from store.results import result_document, successful_job
+from store.rows import find
+from store.tables.rules import RuleRow
+
+router = APIRouter(prefix="/v1")
+
+TheLanguage = Annotated[Language, Query(description="English or Chinese.")]
+_HTML = reply_as("text/html")
+_making: Once[str] = Once()
+
+
+@router.get(
+    "/rules/{rule_id}/operating-sheet.html",
+    tags=["rules"],
+    response_class=Response,
+    responses=_HTML,
+)
+def get_rule_sheet(
+    rule_id: str, _: Viewer, service: TheService, language: TheLanguage = "en"
+) -> Response:
+    """A few A4 pages to sign, and to operate from."""
+    with service.database.reading() as session:
+        row = find(session, RuleRow, rule_id)
+    return _page(service, _sheet_of_rule, Identity(row.name, row.id), language)
+
+
+@router.get(
+    "/systems/{name}/operating-sheet.html",
+    tags=["approval"],
+    response_class=Response,
+    responses=_HTML,
+)
+def get_system_sheet(
+    name: SystemName, _: Viewer, service: TheService, language: TheLanguage = "en"
+) -> Response:
+    """The sheet of the rule in force, with its revision and who approved it."""
+    with service.database.reading() as session:
+        row = approvals.in_force(session, name)
+    identity = Identity(
+        row.rule_name, row.rule_id, row.system, row.revision, row.created_by, row.created_at
+    )
+    return _page(service, _sheet_of_rule, identity, language)
+
+
+@router.get(
+    "/jobs/{job_id}/operating-sheet.html",
+    tags=["results"],
+    response_class=Response,
+    responses=_HTML,
+)
+def get_job_sheet(
+    job_id: str, _: Viewer, service: TheService, language: TheLanguage = "en"
+) -> Response:
+    """The sheet of the result's rule."""
+    with service.database.reading() as session:
+        job = successful_job(session, job_id)
+    if not (job.files and job.files["rule"]):
+        raise NotFoundError(f"This {job.kind} job's result has no rule. See the job's 'links'.")
+    return _page(service, _sheet_of_job, job.id, language)
+
+
+@router.get("/rules/{rule_id}/headlines", tags=["rules"])
+def get_rule_headlines(rule_id: str, _: Viewer, service: TheService) -> Headlines:
+    """The levels of service that the rule misses on the record, and each demand's restrictions."""
+    with service.database.reading() as session:
+        find(session, RuleRow, rule_id)
+    return service.children.run(_headlines_of_rule, rule_id)
+
+
+def _page(service: Service, make: Callable[..., str], of: Hashable, language: Language) -> Response:
+    """Requests that come meanwhile wait for the same work."""
+    page = _making.run((of, language), partial(service.children.run, make, of, language))
+    # It holds users' text, so it gets an origin of its own, far from any key.
+    return Response(page, 200, {"Content-Security-Policy": "sandbox allow-modals"}, "text/html")
+
+
+def _with_its_system(service: Service, rule_id: str) -> tuple[System, Rule]:
+    with service.database.reading() as session:
+        row, rule = stored_rule(session, rule_id)
+    return service.catalogue.system(row.scenario_id), rule
+
+
+def _sheet_of_rule(service: Service, identity: Identity, language: Language) -> str:
+    assert identity.rule_id
+    return render_operating_sheet(*_with_its_system(service, identity.rule_id), language, identity)
+
+
+def _sheet_of_job(service: Service, job_id: str, language: Language) -> str:
+    """From the result's own copy of the rule, as the stored rule may have been deleted."""
+    with service.database.reading() as session:
+        scenario_id = successful_job(session, job_id).scenario_id
+    system = service.catalogue.system(scenario_id)
+    with service.database.reading() as session:
+        result = read_result(result_document(session, job_id))
+    rule, identity = Rule.model_validate(result["rule"]), Identity(rule_id=result.get("rule_id"))
+    return render_operating_sheet(system, rule, language, identity)
+
+
+def _headlines_of_rule(service: Service, rule_id: str) -> Headlines:
+    system, rule = _with_its_system(service, rule_id)
+    trace = Engine(system).trace(policy_of(rule, system))
+    return headlines(figures(system, trace), describe(system))

@@ -1,0 +1,5 @@
+"""The languages in which an operating sheet is written."""
+
+from typing import Literal
+
+Language = Literal["en", "zh"]

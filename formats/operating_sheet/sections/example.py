@@ -1,0 +1,205 @@
+"""One step of the record, worked through with the sheet's tables."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from domain.arrays import Floats
+from domain.results.rivers import river_release
+from domain.results.step_table import received
+from formats.operating_sheet.blocks import (
+    Block,
+    Column,
+    Instructions,
+    Section,
+    Table,
+    places_for,
+    printed,
+    rounded_down,
+    text_column,
+)
+from formats.operating_sheet.printed_rule import PrintedRule
+from formats.operating_sheet.sections import balancing, hedging
+from formats.operating_sheet.sections.stages import PrintedPlan, plans_with_lines
+from formats.operating_sheet.year import DAY_NUMBERS
+from formats.report.words import brief_percent
+
+
+@dataclass(frozen=True)
+class Example:
+    sheet: PrintedRule
+    step: int
+
+    def active(self, storage: Floats) -> Floats:
+        return np.maximum(storage - self.sheet.system.dead_storage, 0.0)
+
+    @property
+    def start(self) -> Floats:
+        return self.active(self.sheet.trace.start_storage[self.step])
+
+    @property
+    def cuts(self) -> Floats:
+        return _cuts(self.sheet)[self.step]
+
+
+def sections(sheet: PrintedRule) -> Iterator[Section]:
+    w, timeline = sheet.words, sheet.system.timeline
+    example = Example(sheet, _telling_step(sheet))
+    lines = [line for plan in plans_with_lines(sheet)[:1] for line in _stage(example, plan)]
+    lines += [*_hedging(example), *_balancing(example)]
+    blocks: list[Block] = [
+        w("example_step", date=w.date(timeline.starts[example.step]), unit=sheet.unit),
+        *([Instructions(lines)] if lines else []),
+        _reservoirs(example),
+    ]
+    if sheet.demand_names:
+        blocks.append(_demands(example))
+    yield Section(w("example"), blocks)
+
+
+def _cuts(sheet: PrintedRule) -> Floats:
+    amount = sheet.system.amount
+    return np.divide(amount - sheet.trace.target, amount, out=0 * amount, where=amount > 0)
+
+
+def _telling_step(sheet: PrintedRule) -> int:
+    """One in which a stage starts, or a demand is hedged, and in which the water still suffices."""
+    system, trace = sheet.system, sheet.trace
+    cuts, is_met = _cuts(sheet), (trace.supply >= trace.target * (1 - 1e-9)).all(axis=1)
+    interest = ((cuts > 1e-9) & (cuts < system.max_cut - 1e-9)).sum(axis=1) + cuts.any(axis=1)
+    for plan in plans_with_lines(sheet)[:1]:
+        stage = trace.stage[:, plan.position]
+        starts = np.diff(stage, prepend=0) > 0
+        interest = starts * (stage + cuts.any(axis=1) * len(plan.stage_names))
+    low_first = -trace.start_storage.sum(axis=1)
+    return int(np.lexsort([low_first, interest, is_met, interest > 0])[-1])
+
+
+def _volume(value: float, whole: float) -> str:
+    return printed([value], places_for([value], whole))[0]
+
+
+def _stage(example: Example, plan: PrintedPlan) -> Iterator[str]:
+    sheet, step, w = example.sheet, example.step, example.sheet.words
+    stages, dates = sheet.trace.stage[:, plan.position].astype(int), sheet.system.timeline.starts
+    storage = sheet.trace.plan_fullness[:, plan.position] * plan.capacity
+    caps = sheet.system.active_capacity[:, plan.reservoirs].sum(axis=1)
+    names, now, day = [w("normal"), *plan.stage_names], stages[step], str(dates[step])[5:]
+    depth = max(now, 1) - 1
+
+    def volume(value: float) -> str:
+        return _volume(value, plan.capacity)
+
+    def threshold(value: float) -> str:
+        return volume(float(rounded_down(np.array(value), places_for([value], plan.capacity))))
+
+    parts = " + ".join(volume(example.start[r]) for r in plan.reservoirs)
+    total = f"{parts} = {volume(storage[step])}" if len(plan.reservoirs) > 1 else parts
+    yield w("example_storage", name=plan.name, total=total)
+    line, reading = plan.lines([day])[0, depth, 0], ""
+    if day not in plan.dates and plan.is_interpolated:
+        before = max(each for each in plan.dates if each < day)
+        after = min((each for each in plan.dates if each > day), default=None)
+        a, b = map(threshold, plan.lines([before, after or "01-01"])[0, depth])
+        n, first, last = DAY_NUMBERS[day], DAY_NUMBERS[before], DAY_NUMBERS.get(after or "", 366)
+        reading = f"{a} + ({b} − {a}) × ({n:g} − {first:g}) / ({last:g} − {first:g}) = "
+    text = [w("example_line", stage=names[depth + 1], reading=reading + threshold(line))]
+    if caps[step] < line:
+        text.append(w("example_cap", cap=threshold(caps[step])))
+    previous = names[stages[step - 1] if step else 0]
+    text.append(
+        w("example_starts", stage=names[now], before=previous) if now else w("example_none")
+    )
+    yield w.joined(text)
+    for later in np.flatnonzero(stages[step:] < now)[:1] + step:
+        end = min(plan.lines([str(dates[later])[5:]])[1, depth, 0], caps[later])
+        yield w(
+            "example_ends",
+            date=w.date(dates[later]),
+            storage=volume(storage[later]),
+            end=threshold(end),
+            stage=names[now],
+            next=names[stages[later]],
+        )
+
+
+def _hedging(example: Example) -> Iterator[str]:
+    sheet, step, cuts = example.sheet, example.step, example.cuts
+    w, system, demands = sheet.words, sheet.system, hedging.hedged_demands(sheet)
+    between = [d for d in demands if 1e-9 < cuts[d] < system.max_cut[d] - 1e-9]
+    for d in (between or [d for d in demands if system.amount[step, d] > 0])[:1]:
+        in_volumes, reservoirs = hedging.is_in_volumes(sheet), hedging.reservoirs_of(sheet, d)
+        full = float(system.active_capacity[step, reservoirs].sum()) if in_volumes else 100.0
+        shares = [
+            *sheet.policy.charts[0, system.timeline.season[step], d],
+            sheet.trace.fullness[step, d],
+        ]
+        lower, upper, held = (_volume(s * full, full) + ("" if in_volumes else "%") for s in shares)
+        cut = brief_percent(cuts[d])
+        if between:
+            allowed = brief_percent(system.max_cut[d])
+            cut = f"{allowed} × ({upper} − {held}) / ({upper} − {lower}) = {cut}"
+        name = sheet.demand_names[d]
+        yield w("example_hedging", name=name, held=held, upper=upper, lower=lower, cut=cut)
+
+
+def _balancing(example: Example) -> Iterator[str]:
+    sheet, step, w, system = example.sheet, example.step, example.sheet.words, example.sheet.system
+    for group in system.network.groups[:1]:
+        held = system.by_chain(example.active(sheet.trace.storage[step]), group.members)
+        capacity = system.by_chain(system.active_capacity[step], group.members)
+        curve = balancing.curve_in(sheet, 0, int(system.timeline.season[step]))
+        targets = balancing.targets_at(held.sum(keepdims=True), curve, capacity)[0] * capacity
+        whole, names = 10 * float(capacity.sum()), balancing.member_names(sheet, 0)
+        parts = (
+            w("example_member", name=name, target=_volume(target, whole), held=_volume(has, whole))
+            for name, target, has in zip(names, targets, held, strict=True)
+        )
+        text = w(
+            "example_balance", total=_volume(held.sum(), whole), parts=w("semicolon").join(parts)
+        )
+        is_off = not np.allclose(held, targets, 0, 1e-4 * capacity.sum())
+        yield w.joined([text, w("example_off_target") if is_off else ""])
+
+
+def _reservoirs(example: Example) -> Table:
+    sheet, step, w = example.sheet, example.step, example.sheet.words
+    system, trace = sheet.system, sheet.trace
+    start, end = trace.start_storage[step], trace.storage[step]
+    inflow = system.inflow[step] + received(system, trace)[step]
+    losses = trace.seepage[step] + trace.evaporation[step] - trace.unmet_loss[step]
+    river = river_release(system, trace)[step]
+    volumes = {
+        "start_storage": start,
+        "start_active": example.start,
+        "inflow": inflow,
+        "losses": losses,
+        "to_demands": start + inflow - losses - river - end,
+        "to_river": river,
+        "end_storage": end,
+    }
+    if not system.dead_storage.any():
+        del volumes["start_active"]
+    whole = float(max(system.limit[step].sum(), inflow.max()))
+    places = places_for(np.ravel(list(volumes.values())), whole)
+    columns = [Column(w(key), printed(values, places)) for key, values in volumes.items()]
+    names = text_column(w("reservoir"), sheet.reservoir_names)
+    return Table(w("example_reservoirs", unit=sheet.unit), [names], columns, w("example_note"))
+
+
+def _demands(example: Example) -> Table:
+    sheet, step, w = example.sheet, example.step, example.sheet.words
+    order = list(sheet.system.network.serving_order)
+    amount, target, supply = (
+        each[step, order] for each in (sheet.system.amount, sheet.trace.target, sheet.trace.supply)
+    )
+    places = places_for([*amount, *target, *supply], 100 * float(amount.max()))  # four digits
+    columns = [
+        Column(w("amount"), printed(amount, places)),
+        Column(w("cut"), [brief_percent(cut) for cut in example.cuts[order]]),
+        Column(w("to_supply"), printed(target, places)),
+        Column(w("supplied"), printed(supply, places)),
+    ]
+    names = text_column(w("demand"), [sheet.demand_names[d] for d in order])
+    return Table(w("example_demands", unit=sheet.unit), [names], columns)
