@@ -12,7 +12,16 @@ from domain.rules.rule import Rule
 from domain.version import VERSION
 from formats.pi.reading import read_pi_json, read_pi_xml
 from formats.pi.writing import pi_xml
-from tests.dispatching import RULE, pi_storages, pi_today, replay, today, valley
+from tests.dispatching import (
+    PLANNED_RULE,
+    RULE,
+    pi_storages,
+    pi_today,
+    planned,
+    replay,
+    today,
+    valley,
+)
 from tests.support import LUAN
 
 
@@ -70,6 +79,47 @@ def test_a_replay_with_partial_steps_is_exact(service):
     system, rule = build_system(document), parse(Rule, RULE)
     answers = replay(system, rule, lambda request: service.api.post(path, json=request).json())
     assert answers[-1]["days"] == 3
+
+
+def in_force(api, document):
+    name, rule_id = uuid.uuid4().hex, api.add_rule(api.add_scenario(document), PLANNED_RULE)
+    api.created(f"/v1/systems/{name}/approvals", {"rule_id": rule_id})
+    return f"/v1/systems/{name}", rule_id
+
+
+def test_a_system_remembers_its_stage_and_licence_through_a_drought(api):
+    document = planned(hold_days=200, end="2003-12-31")
+    path = f"{in_force(api, document)[0]}/dispatch"
+    system, rule = build_system(document), parse(Rule, PLANNED_RULE)
+    answers = replay(system, rule, lambda request: api.post(path, json=request).json(), ())
+    assert "held" in {answer["drought_plans"]["city"]["reason"]["code"] for answer in answers}
+    assert "licence" in {answer["links"]["west:town"]["reason"]["code"] for answer in answers}
+
+
+def test_the_last_dispatch_is_the_latest_for_an_earlier_date(service):
+    api = service.api
+    path, rule_id = in_force(api, planned())
+
+    def post(date, east, to=f"{path}/dispatch"):
+        storage = {"east": east, "west": 400, "pond": 50}
+        return api.post(to, json=today(date=date, storage=storage)).raise_for_status().json()
+
+    post("2003-05-01", 200)
+    post("2003-03-01", 200)
+    march = post("2003-03-01", 600)
+    post("2003-04-01", 200)
+    actual = {"links": {"west:town": 12}, "reason": "A pump failed."}
+    api.post(f"/v1/dispatches/{march['id']}/actual", json=actual).raise_for_status()
+    april = post("2003-04-01", 900)
+    before = {"stage": "watch", "since": "2003-03-01", "source": "last_dispatch"}
+    assert april["drought_plans"]["city"]["before"] == before
+    assert april["links"]["west:town"]["licence"]["used_before"] == 12
+    state = {"date": "2003-04-01", "storage": today()["storage"], "months": 2}
+    ahead = api.post(f"{path}/outlook", json=state).json()
+    assert ahead["drought_plans"]["city"]["before"] == before
+    assert ahead["licences"]["west:town"]["used_before"] == 12
+    by_id = post("2003-04-01", 900, f"/v1/rules/{rule_id}/dispatch")
+    assert by_id["drought_plans"]["city"]["before"]["source"] == "assumed"
 
 
 def test_the_log_keeps_inputs_rule_and_answer_when_a_draft_is_deleted(service):

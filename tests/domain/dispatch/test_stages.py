@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import date
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -20,6 +21,7 @@ from domain.rules.rule import Rule
 from tests.dispatching import PLANNED_RULE, asking, planned, replay, today, valley
 
 SYSTEM, RULE = build_system(planned()), parse(Rule, PLANNED_RULE)
+BY_DEKAD = build_system(planned("dekad"))
 
 
 def ask(east=820, history=no_history, system=SYSTEM, rule=RULE, **changes):
@@ -39,22 +41,23 @@ def notes(answer):
     return {note.code: note.text for note in answer.notes}
 
 
-@pytest.mark.parametrize("step", ["week", "month"])
-def test_a_replay_through_droughts_arrives_at_the_simulations_stages(step):
-    system = build_system(planned(step))
-    answers = replay(system, RULE, asking(system, RULE))
+@pytest.fixture(scope="module")
+def answers():
+    return replay(BY_DEKAD, RULE, asking(BY_DEKAD, RULE))
+
+
+def test_a_replay_through_droughts_arrives_at_the_simulations_stages(answers):
     plans = [answer["drought_plans"]["city"] for answer in answers]
     assert {"starts", "continues", "held", "ends"} <= {plan["reason"]["code"] for plan in plans}
     assert {plan["stage"] for plan in plans} == {"normal", "watch", "warning"}
     assert "licence" in {answer["links"]["west:town"]["reason"]["code"] for answer in answers}
     for forgotten in ("stages", "licence_used"):
         with pytest.raises(AssertionError):
-            replay(system, RULE, asking(system, RULE), {"stages", "licence_used"} - {forgotten})
+            replay(BY_DEKAD, RULE, asking(BY_DEKAD, RULE), {"stages", "licence_used"} - {forgotten})
 
 
-def test_the_next_periods_thresholds_foretell_its_stage():
-    answers = replay(SYSTEM, RULE, asking(SYSTEM, RULE))
-    for answer, following in zip(answers, answers[1:], strict=False):
+def test_the_next_periods_thresholds_foretell_its_stage(answers):
+    for answer, following in pairwise(answers):
         plan, storage = answer["drought_plans"]["city"], answer["storage"]["east"]
         then, change = plan["next_period"], following["drought_plans"]["city"]["number"]
         deepens = then["next_starts_below"] and storage < then["next_starts_below"]["storage"]
@@ -192,15 +195,15 @@ def test_bad_requests(changes, pointer, words):
 
 
 def test_each_year_of_an_outlook_starts_from_the_stage_and_the_licence():
-    system = build_system(planned("dekad"))
-    state = {"storage": {"east": 750, "west": 300, "pond": 0}, "licence_used": {"west:town": 1300}}
+    system = BY_DEKAD
+    state = {"storage": {"east": 750, "west": 300, "pond": 0}, "licence_used": {"west:town": 900}}
     request = {"date": "2003-04-01", "months": 6, **state, **in_stage("warning", "2003-03-01")}
     answer = outlook(system, RULE, parse(OutlookRequest, request))
     runs, used_up = [], []
     for year in answer.members:
         first = int(np.searchsorted(system.timeline.starts, np.datetime64(f"{year}-04-01")))
         part = system.select(np.arange(first, first + 18))
-        carried = replace(part.carryover, stage=(2,), stage_days=(31,), licence_used=(0, 1300, 0))
+        carried = replace(part.carryover, stage=(2,), stage_days=(31,), licence_used=(0, 900, 0))
         part = replace(part, initial_storage=np.array([750.0, 300, 0]), carryover=carried)
         trace = Engine(part).trace(policy_of(RULE, part))
         runs.append(trace.stage[:, 0])

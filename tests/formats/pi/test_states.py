@@ -30,22 +30,22 @@ def stage(events, parameter="drought_stage", plan="city"):
 
 
 def test_each_answers_file_starts_the_next_dispatch():
-    written = []
+    system, written = build_system(planned(hold_days=200)), []
 
     def through_files(request):
         day = request["date"]
         first = [pi_series(id, "storage", "m3", {day: v}) for id, v in request["storage"].items()]
-        end = str(SYSTEM.timeline.last_days[len(written)] + 1)
+        end = str(system.timeline.last_days[len(written)] + 1)
         inflows = [
             pi_series(id, "inflow", "m3", {day: 0, end: volume}, "accumulative")
             for id, volume in request["inflow"].items()
         ]
         state = written[-1] if written else first
-        answer = ask({"timeZone": "0.0", "timeSeries": [*state, *inflows]})[1]
+        answer = ask({"timeZone": "0.0", "timeSeries": [*state, *inflows]}, system)[1]
         written.append(pi_json(read_pi_xml(pi_xml(as_pi(answer))))["timeSeries"])
         return answer.model_dump(mode="json")
 
-    answers = replay(SYSTEM, RULE, through_files, same=pytest.approx)
+    answers = replay(system, RULE, through_files, same=pytest.approx)
     assert "held" in {answer["drought_plans"]["city"]["reason"]["code"] for answer in answers}
 
 
