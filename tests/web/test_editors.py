@@ -178,8 +178,8 @@ def test_curves_and_charts_are_adjusted_and_set_beside_the_old(page, embedded_se
     ).json()
     scores = [f"{run['objective']:.3f}" for run in (ours, result)]
     assert rows_of(page, "Systems side by side")[-1] == ["Score J", *scores]
-    row = ["town", "Years restricted", "not in this scenario", "0 of 1"]
-    assert row in rows_of(page, "Demands side by side")
+    rows = rows_of(page, "Demands side by side")
+    assert rows[-4:-2] == [["town", "not in this scenario", ""], ["Years restricted", "", "0 of 1"]]
     assert api.get(f"/v1/jobs?scenario_id={new['scenario_id']}").json()["items"] == []
 
 
@@ -238,6 +238,8 @@ def test_every_field_has_a_place_and_an_edit_loses_nothing(page, embedded_servic
     press(page, "Remove reservoir 2")
     press(page, "Undo")
     page.get_by_label("Name of reservoir 1").fill("Top")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("combobox", name="Local inflow")).to_be_focused()
     page.get_by_label("Seepage").fill("8")
     press(page, "Save as a new version")
     assert rows_of(page, "Changes") == [

@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 from formats.files import example_path
 from tests.dispatching import RULE, pi_series, pi_storages, valley
 from tests.formats import studied
-from tests.support import demand, scenario
+from tests.support import demand, rate, scenario
 from tests.web.steps import (
     choose,
     choose_study,
@@ -118,7 +118,7 @@ def dispatch_and_look_ahead(page, api, rule_id):
     page.get_by_label("Inflows and changes are in").select_option("m3/s")
     expect(fan).to_have_count(0)
     fill_each(page.get_by_label("Inflow to"), [5] * 6)
-    page.get_by_text("Change demands or capacities").click()
+    page.get_by_text("Change demands, capacities").click()
     page.get_by_label(re.compile("link from Taolinkou 桃林口 to .*farms")).fill("0")
     press(page, "Dispatch")
     asked["inflow"] = {key: {"value": 5, "unit": "m3/s"} for key in STORAGES}
@@ -261,3 +261,44 @@ def test_names_stay_text_on_every_view(page, embedded_service):
         follow(page.get_by_role("navigation", name="Main"), tab)
         heading(page, re.compile(tab))
         shows(studied.SCRIPT)
+
+
+def test_a_missed_level_is_accepted_and_the_stage_and_licence_are_carried(page, embedded_service):
+    api = embedded_service.api
+    source = {"reservoir": "lake", "licence": {"volume": 500}}
+    town = demand("town", 10, source, max_cut=0.5, reliability=0.9)
+    stages = [{"id": "watch", "cuts": {"town": 0.2}}, {"id": "ban", "cuts": {"town": 0.5}}]
+    plan = {"id": "plan", "margin": 0.1, "stages": stages}
+    lake = {"id": "lake", "capacity": 100, "inflow": rate(0)}
+    time = {"start": "2001-01-01", "end": "2003-12-31", "step": "day"}
+    document = scenario([lake], [town], time=time, drought_plans=[plan])
+    rule = {"format": 2, "drought_plans": {"plan": {"watch": [0.6] * 12, "ban": [0.3] * 12}}}
+    page.goto(f"{embedded_service.url}/#/rules/{api.add_rule(api.add_scenario(document), rule)}")
+    assert rows_of(page, "Restrictions by demand")[0][1] == "3 of 3"
+    page.get_by_label("System", exact=True).fill("Upper Vale (east)")
+    press(page, "Put in force")
+    accepted = page.get_by_role("checkbox", name="I accept")
+    expect(accepted).to_have_accessible_description(re.compile("Accept this"))
+    accepted.check()
+    put_in_force(page, "Upper Vale (east)")
+    expect(page.get_by_text("Accepted as missed: town, no cut in 90% of years")).to_be_visible()
+
+    # 65 is above the line, so only the stage in force and its margin keep the watch on.
+    page.get_by_label("Stage until now").select_option("watch")
+    page.get_by_label("In force since").fill("2030-03-20")
+    for date, used in (("2030-04-01", "100"), ("2030-04-02", "")):
+        page.get_by_label("Date", exact=True).fill(date)
+        expect(page.get_by_text(f"covers {date}")).to_be_visible()
+        page.get_by_label("Storage of lake").fill("65")
+        page.get_by_label("Licence used, lake to town").fill(used)
+        press(page, "Dispatch")
+        expect(page.locator(".stage dd")).to_have_text(
+            ["Watchsince 2030-03-20", "65 m³65% full", "30 m³30% full", "70 m³70% full"]
+        )
+        page.get_by_label("Stage until now").select_option("")
+        page.get_by_label("Licence used, lake to town").fill("")
+    page.get_by_label("Date", exact=True).fill("2030-04-03")
+    press(page, "Dispatch")
+    assert rows_of(page, "Licences") == [["lake", "town", "500", "124", "376"]]
+    press(page, "Show the outlook")
+    assert rows_of(page, "Chance of each stage")[0][:4] == ["Apr 2030", "–", "–", "100%"]

@@ -88,3 +88,14 @@ const JOB_NAMES = new Map([
 export const jobName = (kind) => JOB_NAMES.get(kind) ?? titled(kind);
 
 export const ABOUT_SCORE = "The score J adds up shortage and spill. Lower is better.";
+
+/** A link's or transfer's id is the ids of its ends, with a colon between them. */
+export function routeName(summary, kind, id) {
+  const [reservoir, demand] = [namer(summary.reservoirs), namer(summary.demands)];
+  const routes =
+    kind === "transfer"
+      ? summary.transfers.map((t) => [t.from, t.to, reservoir])
+      : summary.demands.flatMap((d) => d.sources.map((source) => [source, d.id, demand]));
+  const [from, to, name] = routes.find(([a, b]) => `${a}:${b}` === id) ?? [];
+  return name ? `${reservoir(from)} to ${name(to)}` : id;
+}

@@ -35,7 +35,7 @@ const withNotes = (selector, label, attributes, ...content) =>
  * `count` gives the number of rows. `nameOf` names a row for those who cannot see the table.
  * With `add` ({text, act}) a paste makes the rows that it needs. `remove` takes a row's number.
  */
-export function grid({ label, draft, pointer, count, nameOf, columns, add, remove }) {
+export function grid({ label, draft, pointer, count, nameOf, columns, add, remove, style }) {
   const shown = columns.map((column) => ({
     ...column,
     cell(row) {
@@ -86,7 +86,7 @@ export function grid({ label, draft, pointer, count, nameOf, columns, add, remov
   }
 
   return withNotes(
-    "div.grid",
+    style ? `div.grid.${style}` : "div.grid",
     label,
     { "data-pointer": pointer, onpaste, onkeydown: moveByKey },
     count() > 0 && table(label, shown, [...Array(count()).keys()]),

@@ -6,8 +6,8 @@ import { dayAfter, monthText, namer, stageName, unitOf } from "../words.js";
 import { GREY, legend, line, plot, stageColours, WATER } from "./plot.js";
 import { capacityOf, plansOf, storageOf } from "./runs.js";
 
-const DAYS_BEFORE = 730,
-  DAYS_AFTER = 550;
+const DAYS_AROUND = 365,
+  MOST_DAYS_AROUND = 5 * 365;
 
 /** Each is {name, ids, plan}. A reservoir is shown with the stages of its first plan. */
 function choicesIn(summary) {
@@ -29,6 +29,23 @@ function choicesIn(summary) {
     ...plans.map(ofPlan),
     ...(plans.some(isWhole) ? [] : [{ name: "All reservoirs" }]),
     ...(lakes.length > 1 ? lakes.map(ofLake) : []),
+  ];
+}
+
+/** From before the stages of the worst drought began until after they ended, within reason. */
+function around({ worst_drought: worst, stages, dates }) {
+  const spans = Object.values(stages)
+    .flat()
+    .sort((a, b) => (a.start < b.start ? -1 : 1));
+  let { start, end } = worst;
+  for (const span of spans) if (span.start <= end && span.end > end) end = span.end;
+  for (const span of spans.reverse())
+    if (span.end >= start && span.start < start) start = span.start;
+  return [
+    [dates[0], dayAfter(start, -DAYS_AROUND), dayAfter(worst.start, -MOST_DAYS_AROUND)]
+      .sort()
+      .at(-1),
+    [dates.at(-1), dayAfter(end, DAYS_AROUND), dayAfter(worst.end, MOST_DAYS_AROUND)].sort()[0],
   ];
 }
 
@@ -105,7 +122,10 @@ export class History {
       hoverformat: ",.4~r",
     });
     const [first, last] = [history.dates[0], history.dates.at(-1)];
-    const worst = (this.#worst ??= history.worst_drought);
+    const worst = (this.#worst ??= history.worst_drought && {
+      ...history.worst_drought,
+      range: around(history),
+    });
     this.#drought.parentElement.hidden = !worst;
     await plot(
       this.#record,
@@ -118,10 +138,7 @@ export class History {
       this.#title,
       `Worst drought: ${monthText(worst.start)} to ${monthText(dayAfter(worst.end, -1))}`,
     );
-    const range = [
-      [first, dayAfter(worst.start, -DAYS_BEFORE)].sort()[1],
-      [last, dayAfter(worst.end, DAYS_AFTER)].sort()[0],
-    ];
+    const { range } = worst;
     const lines = hasLines && run.rule.drought_plans?.[plan.id];
     const days = [];
     for (let day = range[0]; day <= range[1]; day = dayAfter(day, 4)) days.push(day);

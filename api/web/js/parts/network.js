@@ -59,7 +59,10 @@ export function network(scenario, { width = 900, height = 460, choose } = {}) {
   if (count > MOST_DRAWN) return h("p.soft", "The network is too large to draw here.");
   const scaleOf = (graph) =>
     Math.min(1.1, width / graph.graph().width, height / graph.graph().height);
-  const [down, across] = [graphOf(scenario, "TB", 46), graphOf(scenario, "LR", width / 12)];
+  const [down, across] = [
+    graphOf(scenario, "TB", 46),
+    graphOf(scenario, "LR", Math.max(width / 12, 48)),
+  ];
   const graph =
       scaleOf(across) > scaleOf(down) || (width > 600 && scaleOf(across) > 0.95) ? across : down,
     size = graph.graph();
@@ -77,8 +80,8 @@ export function network(scenario, { width = 900, height = 460, choose } = {}) {
       },
     };
   const edges = graph.edges().map((ends) => {
-    const { kind, points, pointer } = graph.edge(ends),
-      d = course(points);
+    const { kind, pointer } = graph.edge(ends),
+      d = course(graph, ends);
     const name = `Transfer from ${graph.node(ends.v).name} to ${graph.node(ends.w).name}`;
     return svg(
       `g.${kind}`,
@@ -119,13 +122,32 @@ export function network(scenario, { width = 900, height = 460, choose } = {}) {
   return [h("div.drawing", drawing), keyOf(graph)];
 }
 
-function course([first, ...rest]) {
-  const turns = rest.slice(0, -1).map((p, n) => {
-    const next = rest[n + 1],
-      to = n === rest.length - 2 ? next : { x: (p.x + next.x) / 2, y: (p.y + next.y) / 2 };
-    return `Q${p.x} ${p.y} ${to.x} ${to.y}`;
+/** It leaves and arrives square to the rows, and bends between them, so that it crosses no part. */
+function course(graph, ends) {
+  const [from, to] = [graph.node(ends.v), graph.node(ends.w)];
+  const [along, size] = graph.graph().rankdir === "TB" ? ["y", "height"] : ["x", "width"];
+  const side = (node, sign) => ({ ...node, [along]: node[along] + (sign * node[size]) / 2 });
+  const sign = Math.sign(to[along] - from[along]);
+  // Of dagre's points, every other lies in a row of parts.
+  const inRows = graph
+    .edge(ends)
+    .points.slice(1, -1)
+    .filter((_, n) => n % 2);
+  const passing = inRows.flatMap((point) =>
+    [-sign, sign].map((end) => side({ ...point, [size]: 40 }, end)),
+  );
+  const [first, ...rest] = [side(from, sign), ...passing, side(to, -sign)];
+  const curves = rest.map((point, n) => {
+    const before = rest[n - 1] ?? first,
+      middle = { [along]: (before[along] + point[along]) / 2 };
+    return (
+      "C" +
+      [{ ...before, ...middle }, { ...point, ...middle }, point]
+        .map(({ x, y }) => `${x} ${y}`)
+        .join(" ")
+    );
   });
-  return `M${first.x} ${first.y}${turns.join("") || `L${rest[0].x} ${rest[0].y}`}`;
+  return `M${first.x} ${first.y}${curves.join("")}`;
 }
 
 function shape({ kind, part, name, lines, x, y, width, height }, attributes) {

@@ -5,6 +5,7 @@ import { action, alertBox, field, form, numberInput, Numbers, primary, select } 
 import { unitOf } from "../words.js";
 import { outlook } from "./outlook.js";
 import { releases } from "./releases.js";
+import { stageInputs } from "./stages.js";
 import { changeInputs, reservoirInputs } from "./state.js";
 
 const RATES = ["m3/s", "cfs", "MGD", "ML/d"];
@@ -30,7 +31,8 @@ export function operations(path, ruleId, summary, dispatched = () => {}) {
   const rates = RATES.map((rate) => [rate, unitOf(rate)]);
   const givenIn = select([["", `${unitOf(summary.volume_unit)} over the period`], ...rates], "");
   const reservoirs = reservoirInputs(summary, givenIn),
-    changes = changeInputs(summary, givenIn);
+    changes = changeInputs(summary, givenIn),
+    stages = stageInputs(summary, path !== pathOf("rules", ruleId));
   const flowUnit = select(rates, usualRate(summary.volume_unit)),
     months = numberInput({ value: 12 });
   const forecast = h("input", { type: "file" });
@@ -67,14 +69,19 @@ export function operations(path, ruleId, summary, dispatched = () => {}) {
         : period.message,
     );
     reservoirs.showPeriod(isKnown ? period : null);
-    if (isKnown) changes.showPeriod(period);
+    if (isKnown) for (const inputs of [changes, stages]) inputs.showPeriod(period);
   }
 
   function bodyFor(what) {
     if (!date.value) throw Refusal.at("/date", "Give the date of these storages.");
     const numbers = new Numbers(),
       changed = changes.read(numbers, quantity);
-    const body = { date: date.value, ...reservoirs.storages(numbers), ...changed };
+    const body = {
+      date: date.value,
+      ...reservoirs.storages(numbers),
+      ...stages.read(numbers),
+      ...changed,
+    };
     if (what === "outlook") body.months = numbers.of(months);
     else
       Object.assign(body, {
@@ -83,11 +90,7 @@ export function operations(path, ruleId, summary, dispatched = () => {}) {
         flow_unit: flowUnit.value,
       });
     numbers.check();
-    if (
-      what === "outlook" &&
-      !givenIn.value &&
-      Object.values(changed).flatMap(Object.values).some(Boolean)
-    ) {
+    if (what === "outlook" && !givenIn.value && changes.hasFlows()) {
       throw Refusal.at(
         "/#unit",
         "An outlook holds the changes for all its months. Give them as rates.",
@@ -132,6 +135,7 @@ export function operations(path, ruleId, summary, dispatched = () => {}) {
       "div.fields",
       field("Date", date, "/date"),
       field("Inflows and changes are in", givenIn, "/#unit"),
+      stages.fields,
     ),
     about,
     reservoirs.element,
@@ -144,9 +148,10 @@ export function operations(path, ruleId, summary, dispatched = () => {}) {
       ),
     ),
     alert,
+    stages.licences,
     h(
       "details",
-      h("summary", "Change demands or capacities"),
+      h("summary", "Change demands, capacities or limits"),
       h("p.hint", "A capacity of 0 is out of service."),
       changes.element,
     ),

@@ -1,7 +1,9 @@
 // An outlook: storage as a fan of percentiles, and the chances of cuts and spill.
-import { column, figure, fill, h, notice, table } from "../dom.js";
+import { column, figure, fill, h, table } from "../dom.js";
 import { field, select } from "../form.js";
 import { dayAfter, namer, number, percent, unitOf } from "../words.js";
+import { notesOf } from "./releases.js";
+import { licenceChances, stageChances } from "./stages.js";
 import { legend, line, plot } from "./plot.js";
 
 const BANDS = [
@@ -57,7 +59,8 @@ export async function outlook(place, reply, summary) {
         "p.soft",
         `The rule was run from these storages with the inflows of ${reply.members.length} ${source}.`,
       ),
-      reply.notes.map((note) => notice(note.text)),
+      notesOf(reply),
+      stageChances(reply, summary),
       h("div.fields", field("Storage of", which)),
       legend([
         ["Median", MEDIAN],
@@ -70,6 +73,7 @@ export async function outlook(place, reply, summary) {
       legend(CHANCES.map(([, label, colour]) => [label, colour])),
       chances,
       summary.demands.length > 0 && demandTable(reply, summary),
+      licenceChances(reply, summary),
       byStep,
     ),
   );

@@ -3,7 +3,7 @@ import { column, figure, h, table } from "../dom.js";
 import { grid } from "../editing/grid.js";
 import { pointerOf } from "../faults.js";
 import { numberInput, select } from "../form.js";
-import { namer, number, unitOf } from "../words.js";
+import { namer, number, routeName, unitOf } from "../words.js";
 
 const cell = (pointer, content, also) =>
   h("div.field", { "data-pointer": pointer, "data-also-pointer": also }, content);
@@ -83,6 +83,7 @@ export function reservoirInputs(summary, givenIn) {
   return {
     element: grid({
       label: "Reservoirs today",
+      style: "today",
       count: () => rows.length,
       columns: columns.map((each) => ({ ...each, cell: (n) => each.cell(rows[n]) })),
     }),
@@ -113,63 +114,76 @@ export function reservoirInputs(summary, givenIn) {
   };
 }
 
-/** A link's or transfer's id is the ids of its ends, with a colon between them. */
-export function routeName(summary, kind, id) {
+/** What may be given in place of the scenario's own: {kind, id, label, planned, isStorage}. */
+function changeable(period, summary) {
   const [reservoir, demand] = [namer(summary.reservoirs), namer(summary.demands)];
-  const routes =
-    kind === "transfer_capacity"
-      ? summary.transfers.map((t) => [`${t.from}:${t.to}`, reservoir(t.from), reservoir(t.to)])
-      : summary.demands.flatMap((d) =>
-          d.sources.map((s) => [`${s}:${d.id}`, reservoir(s), demand(d.id)]),
-        );
-  const found = routes.filter(([each]) => each === id);
-  return found.length ? `${found[0][1]} to ${found[0][2]}` : id;
+  const of = (kind, label) =>
+    Object.entries(period[kind]).map(([id, planned]) => ({ kind, id, planned, label: label(id) }));
+  const lakes = Object.entries(period.reservoirs).filter(([, terms]) => terms.needs_storage);
+  const ofLakes = (kind, key, words, isStorage) =>
+    lakes.map(([id, terms]) => ({
+      kind,
+      id,
+      planned: terms[key],
+      label: `${words} ${reservoir(id)}`,
+      isStorage,
+    }));
+  return [
+    ...of("demand", (id) => `Demand ${demand(id)}`),
+    ...of("link_capacity", (id) => `Capacity of the link from ${routeName(summary, "link", id)}`),
+    ...of(
+      "transfer_capacity",
+      (id) => `Capacity of the transfer from ${routeName(summary, "transfer", id)}`,
+    ),
+    ...ofLakes("max_release", "max_release", "Largest release to the river from"),
+    ...ofLakes("flood_limit", "limit", "Flood limit of", true),
+    ...ofLakes("reserve", "reserve", "Reserve of", true).filter(({ planned }) => planned !== null),
+  ];
 }
-
-const CHANGES = {
-  demand: "Demand",
-  link_capacity: "Capacity of the link from",
-  transfer_capacity: "Capacity of the transfer from",
-};
 
 export function changeInputs(summary, givenIn) {
   const element = h("div"),
-    demandName = namer(summary.demands),
+    unit = unitOf(summary.volume_unit),
     insteadUnit = unitShown(givenIn);
   const typed = new Map(); // by pointer, so that a new date keeps what the user wrote
   let rows = [];
 
-  function row(kind, id, planned) {
-    const label = `${CHANGES[kind]} ${kind === "demand" ? demandName(id) : routeName(summary, kind, id)}`,
-      pointer = pointerOf(kind, id);
-    if (!typed.has(pointer)) typed.set(pointer, numberInput({ "aria-label": label }));
-    return { kind, id, planned, label, pointer, input: typed.get(pointer) };
+  function withInput(row) {
+    const pointer = pointerOf(row.kind, row.id);
+    if (!typed.has(pointer)) typed.set(pointer, numberInput({ "aria-label": row.label }));
+    return { ...row, pointer, input: typed.get(pointer) };
   }
 
+  const shown = (label, inUnit, some) =>
+    table(
+      label,
+      [
+        column("What", (r) => r.label),
+        { title: "Instead", unit: inUnit, cell: (r) => cell(r.pointer, r.input) },
+        figure("Planned", (r) => (r.planned === null ? "no limit" : number(r.planned)), unit),
+      ],
+      some,
+    );
+  const flows = () => rows.filter((r) => !r.isStorage);
   return {
     element,
     showPeriod(period) {
-      rows = Object.keys(CHANGES).flatMap((kind) =>
-        Object.entries(period[kind]).map(([id, planned]) => row(kind, id, planned)),
+      rows = changeable(period, summary).map(withInput);
+      const storages = rows.filter((r) => r.isStorage);
+      element.replaceChildren(
+        shown("Changed flows", insteadUnit, flows()),
+        shown("Changed storages", unit, storages),
       );
-      const columns = [
-        column("What", (r) => r.label),
-        { title: "Instead", unit: insteadUnit, cell: (r) => cell(r.pointer, r.input) },
-        figure(
-          "Planned",
-          (r) => (r.planned === null ? "no limit" : number(r.planned)),
-          unitOf(summary.volume_unit),
-        ),
-      ];
-      element.replaceChildren(table("Changes", columns, rows));
     },
-    clear: () => cleared([...typed.values()]),
+    clear: () => cleared(flows().map((r) => r.input)),
+    hasFlows: () => flows().some((r) => Number(r.input.value)),
     read(numbers, quantity) {
-      const of = (kind) =>
-        filled(
-          rows.filter((r) => r.kind === kind).map((r) => [r.id, quantity(numbers.of(r.input))]),
-        );
-      return Object.fromEntries(Object.keys(CHANGES).map((kind) => [kind, of(kind)]));
+      const given = ({ id, input, isStorage }) => [
+        id,
+        isStorage ? numbers.of(input) : quantity(numbers.of(input)),
+      ];
+      const byKind = [...Map.groupBy(rows, (r) => r.kind)];
+      return Object.fromEntries(byKind.map(([kind, its]) => [kind, filled(its.map(given))]));
     },
   };
 }

@@ -10,8 +10,7 @@ const HEIGHT = 330,
   BOTTOM = 42;
 const STEPS = { ArrowUp: 0.01, ArrowDown: -0.01, PageUp: 0.1, PageDown: -0.1 };
 const KEYS =
-  "Drag a point, or a whole line. By keyboard: left and right choose, up and down move by 1%, " +
-  "Page Up and Page Down by 10%.";
+  "By keyboard: left and right choose, up and down move by 1%, " + "Page Up and Page Down by 10%.";
 let gestures = 0;
 
 /**
@@ -97,6 +96,18 @@ export function dragChart({ label, across, up = "Percent full", ticks, lines, gu
     return all;
   });
   const isMovable = sliders.some((all) => all.length);
+  const layers = sliders.map((all) => svg("g", all));
+  // Where points lie on each other, only the one in front can be dragged.
+  const choosing = (line, n) => {
+    const onclick = () => {
+      tip.before(layers[n]);
+      sliders[n][0]?.focus({ preventScroll: true });
+    };
+    return h("button.link", { type: "button", tabindex: -1, onclick }, line.label);
+  };
+  const what = lines.some((line) => line.handles?.[0]?.isWhole)
+    ? "a point or a whole line"
+    : "a point";
   const isCrowded = width / ticks.length < 34;
   const axes = [
     [0, 0.2, 0.4, 0.6, 0.8, 1].map((y) => [
@@ -140,14 +151,16 @@ export function dragChart({ label, across, up = "Percent full", ticks, lines, gu
     lines.map(({ colour, course }) =>
       following(svg("path.course", { stroke: colour }), () => path(course())),
     ),
-    sliders,
+    layers,
     live(tip, showTip),
   );
   return h(
     "div",
-    legend(lines.map((line) => [line.label, line.colour, "solid"])),
+    legend(
+      lines.map((line, n) => [isMovable ? choosing(line, n) : line.label, line.colour, "solid"]),
+    ),
     chart,
-    isMovable && h("p.hint", KEYS),
+    isMovable && h("p.hint", `Drag ${what}. Click a name to bring its line to the front. ${KEYS}`),
   );
 }
 

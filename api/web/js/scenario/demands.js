@@ -139,6 +139,7 @@ function levels(place) {
   });
   return grid({
     label: "Levels of service",
+    style: "slim",
     draft,
     pointer: place.pointer,
     count: () => place.items.length,

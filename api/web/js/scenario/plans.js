@@ -74,6 +74,7 @@ function stages(list, saved) {
     });
   return grid({
     label: "Stages",
+    style: "slim",
     draft: list.draft,
     pointer: list.pointer,
     count: () => list.items.length,

@@ -105,6 +105,7 @@ function storageTable(place, key, title) {
     unit,
     grid({
       label: `${title} by storage`,
+      style: "slim",
       draft: place.draft,
       pointer: place.pointer,
       count,

@@ -16,7 +16,11 @@ const ofJob = (job) => ({
   key: `job-${job.id}`,
   title: `${jobName(job.kind)} of ${timeText(job.created_at)}`,
 });
-const ofRule = (rule) => ({ ...rule, key: `rule-${rule.id}`, title: ruleName(rule) });
+const ofRule = (rule) => ({
+  ...rule,
+  key: `rule-${rule.id}`,
+  title: ruleName(rule) + (rule.objective == null ? "" : `, score ${score(rule.objective)}`),
+});
 const versionName = ({ name, created_at: saved }) => `${name}, saved ${timeText(saved)}`;
 
 async function loaded(key) {
@@ -101,24 +105,24 @@ function comparison(pair) {
   const name = namer([
     ...new Map(runs.flatMap((run) => run.scenario.demands).map((d) => [d.id, d])).values(),
   ]);
-  const measures = [
-    ["Years restricted", yearsRestricted],
-    ...(runs.some((run) => run.headlines.states_levels) ? [["Promised", promises]] : []),
-    ["Deepest cut", deepestCut],
-    ["Longest restriction", longestRestriction],
-  ];
-  const rows = ids.flatMap((id) => measures.map(([title, text], n) => ({ id, title, text, n })));
+  const demandIn = (run, id) => run.headlines.demands.find((each) => each.id === id);
+  const isPromised = (id) => runs.some((run) => demandIn(run, id)?.levels.length);
+  const rows = ids.flatMap((id) =>
+    [
+      [h("strong", name(id))],
+      ["Years restricted", yearsRestricted],
+      ...(isPromised(id) ? [["Promised", promises]] : []),
+      ["Deepest cut", deepestCut],
+      ["Longest restriction", longestRestriction],
+    ].map(([title, text]) => ({ id, title, text })),
+  );
   const ofDemand = ({ id, text }, run) => {
-    const demand = run.headlines.demands.find((each) => each.id === id);
-    return demand ? text(demand) : h("span.soft", "not in this scenario");
+    const demand = demandIn(run, id);
+    return demand ? text?.(demand) : !text && h("span.soft", "not in this scenario");
   };
   const byDemand = table(
     "Demands side by side",
-    [
-      column("Demand", ({ id, n }) => !n && h("strong", name(id))),
-      column("Figure", ({ title }) => title),
-      ...sides(ofDemand),
-    ],
+    [column("Demand", ({ title }) => title), ...sides(ofDemand)],
     rows,
   );
   byDemand.classList.add("grouped");
@@ -132,16 +136,19 @@ function comparison(pair) {
     ["Score J", (run) => score(run.objective)],
   ];
   return [
-    card("Restrictions", byDemand),
-    card(
-      "The whole system",
-      table(
-        "Systems side by side",
-        [column("Figure", ([title]) => title), ...sides(([, text], run) => text(run) ?? "–")],
-        totals,
+    h(
+      "div.sides",
+      card("Restrictions", byDemand),
+      card(
+        "The whole system",
+        table(
+          "Systems side by side",
+          [column("Figure", ([title]) => title), ...sides(([, text], run) => text(run) ?? "–")],
+          totals,
+        ),
+        h("p.hint", ABOUT_SCORE, a !== b && " Scores of different scenarios are not on one scale."),
+        runs.every((run) => run.history) && storages(runs),
       ),
-      h("p.hint", ABOUT_SCORE, a !== b && " Scores of different scenarios are not on one scale."),
-      runs.every((run) => run.history) && storages(runs),
     ),
     a !== b &&
       card(

@@ -102,6 +102,9 @@ function actions({ id, job_id: jobId, scenario_id: scenarioId, ...rule }, { stat
       "div.row.apart",
       h(
         "div.row",
+        status === "draft" &&
+          may("approver") &&
+          linkButton("Go on to approve", hashOf("rules", id, "approve"), "a.button.primary"),
         linkButton("Adjust", hashOf("rules", id, "edit")),
         linkButton("Side by side", hashOf("compare", `rule-${id}`)),
         sheetLinks(id),

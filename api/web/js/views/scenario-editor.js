@@ -178,11 +178,25 @@ class Editor {
       fill(this.#form, showForm(n));
       this.#mark();
     });
+    // Tab would pass through the rows below, and arrive at the last one's form.
+    rows.addEventListener("keydown", (event) => {
+      if (event.key !== "Enter" || !event.target.matches("input")) return;
+      event.preventDefault();
+      this.#form.querySelector("input, select")?.focus();
+    });
     this.#form = h(
       "div.part",
       showForm(Math.min(this.#chosen[list.key] ?? 0, list.items.length - 1)),
     );
-    return [h("p.hint", kind.hint, " You can paste rows from a spreadsheet."), rows, this.#form];
+    return [
+      h(
+        "p.hint",
+        kind.hint,
+        " You can paste rows from a spreadsheet. Click a row, or press Enter in it, for its form.",
+      ),
+      rows,
+      this.#form,
+    ];
   }
 
   #text() {
