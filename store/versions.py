@@ -5,6 +5,7 @@ from sqlalchemy.orm import Session, aliased
 
 from domain.errors import listing
 from store.errors import ConflictError
+from store.jobs import purge as purge_job
 from store.rows import find, remove
 from store.tables.dispatching import ApprovalRow
 from store.tables.inputs import ScenarioRow
@@ -21,8 +22,8 @@ def is_latest() -> ColumnElement[bool]:
 def is_version_of(session: Session, scenario_id: str) -> ColumnElement[bool]:
     """True for the scenario's first ancestor, and for all that descend from that."""
     first = find(session, ScenarioRow, scenario_id)
-    while first.parent_id:
-        first = find(session, ScenarioRow, first.parent_id)
+    while first.parent_id:  # not by `find`, as an ancestor may be hidden from the caller's key
+        first = session.get_one(ScenarioRow, first.parent_id)
     family = select(ScenarioRow.id).filter_by(id=first.id).cte(recursive=True)
     child = aliased(ScenarioRow)
     family = family.union_all(select(child.id).where(child.parent_id == family.c.id))
@@ -43,7 +44,7 @@ def remove_scenario(session: Session, scenario_id: str, by: str | None, *, purge
         for job_id, status in jobs.all():
             if status in ACTIVE:
                 raise ConflictError("A job on this scenario has not ended. Cancel it first.")
-            remove(session, JobRow, job_id, by)
+            purge_job(session, job_id, by)
         for rule_id in session.scalars(select(RuleRow.id).filter_by(scenario_id=scenario_id)).all():
             remove(session, RuleRow, rule_id, by)
     for child in session.scalars(select(ScenarioRow).filter_by(parent_id=scenario_id)):

@@ -58,7 +58,9 @@ def take_due(session: Session, may_call: Callable[[str], bool] = lambda url: Tru
         if fields := webhook.purged_job:
             ended = {"finished_at": datetime.fromisoformat(fields["finished_at"])}
             return JobRow(id=id, webhook=WebhookRow(url=url), **fields | ended)
-        return session.get(JobRow, id)
+        if job := session.get(JobRow, id):
+            return job
+        session.delete(webhook)  # its job was deleted, but not by `jobs.purge`
     return None
 
 

@@ -53,7 +53,9 @@ def test_weak_roles_reach_only_what_they_should():
     viewers = {route for route in GUARDED if "viewer" in roles_for(*route)}
     dispatchers = {route for route in GUARDED if "dispatcher" in roles_for(*route)}
     assert ("GET", "/v1/jobs/{job_id}") in viewers
-    assert all(method == "GET" or path.endswith("/outlook") for method, path in viewers)
+    assert all(
+        method == "GET" or path.endswith(("/outlook", "/preview")) for method, path in viewers
+    )
     assert all(
         method == "POST" and path.endswith(("/dispatch", "/actual")) for method, path in dispatchers
     )

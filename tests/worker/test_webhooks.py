@@ -90,11 +90,13 @@ def test_a_slow_receiver_delays_no_other(hooked, receiver):
     assert {delivery(hooked, job_id)["status"] for job_id in slow} == {"delivered"}
 
 
-def test_purging_a_job_does_not_drop_its_call(hooked, receiver):
-    receiver.status = 503
-    job_id = post(hooked, receiver)
+@pytest.mark.parametrize("path", ["jobs/{job_id}", "scenarios/{scenario_id}"])
+def test_purging_a_job_does_not_drop_its_call(hooked, receiver, path):
+    receiver.status, scenario_id = 503, hooked.api.add_scenario()
+    job_id = hooked.api.add_job(scenario_id, kind="simulate", webhook=receiver.url)
     delivery(hooked, job_id, lambda webhook: webhook["attempts"])
-    assert hooked.api.delete(f"/v1/jobs/{job_id}?purge=true").status_code == 204
+    path = path.format(job_id=job_id, scenario_id=scenario_id)
+    assert hooked.api.delete(f"/v1/{path}?purge=true").status_code == 204
     first, count = receiver.calls[0], len(receiver.calls)
     wait_until(lambda: len(receiver.calls) > count + 1)
     receiver.status = 204
