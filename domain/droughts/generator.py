@@ -25,7 +25,10 @@ FEWEST_YEARS = 10
 LONGEST_TRACE = 100
 # Fewer years than this would hold no month drier than the record's, so more are made and dropped.
 _FEWEST_YEARS_MADE = 1000
-_USUAL_YEARS, _FEWEST_BY_DEFAULT, _CELLS_BY_DEFAULT = 1000, 200, 1.5e6
+_USUAL_YEARS, _FEWEST_BY_DEFAULT = 1000, 200
+# A search takes its time from the steps of months or longer, and its memory from all of them.
+_CELLS_BY_MONTHS, _CELLS_BY_DEFAULT = 1.5e6, 1e7
+_MOST_STEPS = 1_500_000
 
 
 def can_learn(years: float) -> bool:
@@ -51,16 +54,18 @@ def steps_a_year(system: System) -> float:
 
 
 def most_years(system: System) -> int:
-    """Generated years are held to the limits of a scenario."""
-    steps = min(limits.MOST_STEPS, limits.MOST_CELLS / system.element_count)
+    """Generated years are held to a scenario's limits on memory, but may have more steps."""
+    steps = min(_MOST_STEPS, limits.MOST_CELLS / system.element_count)
     return int(
         min(steps / steps_a_year(system), limits.MOST_SERIES_DAYS / system.element_count / 366)
     )
 
 
 def default_years(system: System) -> int:
-    """A thousand, or fewer hundreds where short steps or a large network would make that slow."""
-    affordable = int(_CELLS_BY_DEFAULT / (steps_a_year(system) * system.element_count)) // 100 * 100
+    """A thousand, or fewer hundreds where a large network would make that slow."""
+    steps = steps_a_year(system)
+    years = min(_CELLS_BY_MONTHS / min(steps, 12), _CELLS_BY_DEFAULT / steps) / system.element_count
+    affordable = int(years) // 100 * 100
     return min(_USUAL_YEARS, max(affordable, _FEWEST_BY_DEFAULT), most_years(system))
 
 

@@ -6,13 +6,14 @@ from statistics import NormalDist
 import numpy as np
 
 from domain.arrays import Floats
+from domain.repeatable import shortened
 
 
 @lru_cache(maxsize=16)
 def _rank_scores(count: int) -> Floats:
     """The normal score of each rank, the lowest first."""
     inverse = NormalDist().inv_cdf
-    return np.array([inverse((rank + 0.5) / count) for rank in range(count)])
+    return shortened([inverse((rank + 0.5) / count) for rank in range(count)])
 
 
 def normal_scores(flows: Floats) -> Floats:
@@ -41,5 +42,5 @@ def _quantiles(observed: Floats, count: int) -> Floats:
         flows += below * (middle - lowest) / known[-1]
         return np.asarray(flows + (observed.mean() - flows.mean()))
     if lowest > 0:  # a river that has never run dry in this month comes ever closer to it
-        flows *= (middle / lowest) ** (below / known[-1])
+        flows *= shortened((middle / lowest) ** (below / known[-1]))
     return np.asarray(flows * (observed.mean() / flows.mean()) if highest > 0 else flows)

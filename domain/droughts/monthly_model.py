@@ -11,6 +11,7 @@ import numpy as np
 from domain.arrays import Flags, Floats
 from domain.droughts.marginals import flows_like, normal_scores
 from domain.progress import Pulse
+from domain.repeatable import normal, solve
 
 _WARM_UP_YEARS = 5
 # Enough to solve for regressors that repeat each other, and too little to weaken the others.
@@ -31,8 +32,8 @@ class Regression:
 
     def blended(self, count: int, random: np.random.Generator) -> Floats:
         """Normal residuals with the observed covariance: unlike resampling, they set records."""
-        mix = random.standard_normal((count, len(self.residuals))) / len(self.residuals) ** 0.5
-        return np.asarray(np.einsum("ty,ys->ts", mix, self.residuals))
+        mix = normal(random, (count, len(self.residuals))) / np.sqrt(len(self.residuals))
+        return np.asarray((mix[:, :, None] * self.residuals).sum(axis=1))
 
 
 @dataclass(frozen=True)
@@ -112,9 +113,9 @@ def _shifted(values: Floats) -> Floats:
 
 def _regress(values: Floats, years: Flags, *regressors: Floats) -> Regression:
     values, given = values[years], np.stack(regressors, axis=-1)[years]
-    # einsum, because BLAS sums in an order that depends on its threads.
-    products = np.einsum("ysi,ysj->sij", given, given) / len(values)
-    towards = np.einsum("ysi,ys->si", given, values) / len(values)
-    slopes = np.linalg.solve(products + _RIDGE * np.eye(len(regressors)), towards[..., None])
-    residuals = values - (given * slopes[..., 0]).sum(axis=-1)
-    return Regression(slopes[..., 0].astype(np.float64), residuals - residuals.mean(axis=0))
+    # No matrix products, because they sum in an order that depends on the processor.
+    products = (given[..., None] * given[..., None, :]).mean(axis=0)
+    towards = (given * values[..., None]).mean(axis=0)
+    slopes = solve(products + _RIDGE * np.eye(len(regressors)), towards)
+    residuals = values - (given * slopes).sum(axis=-1)
+    return Regression(slopes, residuals - residuals.mean(axis=0))

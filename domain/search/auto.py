@@ -23,6 +23,7 @@ _BASELINES, _CATCHING_UP, _MOST_FOR_IEA_PSO, _LEAST_EXCESS = 0.2, 0.05, 0.11, 0.
 _STEADY = 0.6  # of the restarts, where steady curves are preferred
 _RESTART_FOR_A_PARAMETER, _FEWEST_ROUNDS = 200, 2
 _MOST_PARENTS = 16
+_FEWEST_TO_FINISH = 60  # simulations for each parameter
 # Restarts end once this share of their budget has passed without such a relative gain in J.
 _PATIENCE, _GAIN_WORTH_SEEKING = 0.4, 2e-4
 
@@ -38,21 +39,28 @@ class Auto:
 
     def run(self, keep_to_base: bool) -> tuple[Found, dict[str, Baseline]]:
         """The best rule, and the baselines that it is no worse than."""
-        [start] = self.tally.found(self.base)
-        first, *later = [*self.rough, self.tally]
+        settings, evaluators = self.settings, [*self.rough, self.tally]
         size = self._space(self.base).size
-
-        def for_finishing(tally: Evaluator) -> int:
-            steadying = steadying_budget(tally, self.settings)
-            return (tidying_budget(tally, size) + steadying) * (tally is self.tally)
-
-        finds = self._explore(
-            first, first.found(self.base)[0] if later else start, for_finishing(first)
-        )
-        for tally in later:
-            finds = carried_over(tally, finds, self.settings, tally.left - for_finishing(tally))
-        # A search with no start has a base with no lines, which is no answer to a drought plan.
-        return finished(self.tally, finds, self.settings, start if keep_to_base else None, start)
+        # Making a rule plain takes many simulations. Where the whole allows too few, the last
+        # stand-in settles the curves, and the whole only fits charts and lines to them.
+        is_thin = bool(self.rough) and self.tally.budget < _FEWEST_TO_FINISH * size
+        finisher = evaluators[-1 - is_thin]
+        finds = None
+        for tally in evaluators:
+            [start] = tally.found(self.base)
+            kept_back = 0
+            if tally is finisher or tally is self.tally:
+                kept_back = tidying_budget(tally, size)
+                kept_back += steadying_budget(tally, settings) * (tally is finisher)
+            if finds is None:
+                finds = self._explore(tally, start, kept_back)
+            else:
+                finds = carried_over(tally, finds, settings, tally.left - kept_back)
+            if tally is finisher or tally is self.tally:
+                finds = finished(tally, finds, settings, [start] * keep_to_base)
+        assert finds is not None
+        best = finds.leaders[0]  # unscored, if the budget was too small for anything but the base
+        return best if best.objective < np.inf else start, finds.baselines
 
     def _explore(self, tally: Evaluator, start: Found, kept_back: int) -> Finds:
         hold, budget, system = self.settings.hold, tally.budget, self.tuner.system

@@ -3,34 +3,43 @@
 import time
 from contextlib import ExitStack
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from domain.engine import Engine, warm_up
 from domain.errors import InputError
 from domain.model.system import System
-from domain.progress import Progress, silent
+from domain.progress import Progress, portion, silent, without_best
 from domain.rules.fixed_rules import ORDER_PREFIX, proportional
 from domain.rules.policy import policy_of, rule_of
 from domain.rules.rule import Rule
 from domain.search.auto import Auto
 from domain.search.baselines import Baseline
+from domain.search.budgets import (
+    FEWEST_FOR_STAND_INS,
+    budget_warnings,
+    most_evaluations,
+    parameters,
+    shared_out,
+)
 from domain.search.evaluator import Evaluator
 from domain.search.iea_pso_runs import iea_pso_runs
 from domain.search.ranking import Shortfalls
 from domain.search.scorer import Scorer
-from domain.search.settings import DEFAULT_KNOTS, SearchSettings
-from domain.search.space import space_for
+from domain.search.settings import SearchSettings
+from domain.search.stand_ins import SampleScorer, StandIn, Stratum, stand_ins
 from domain.search.tuning import Tuner
 
-# The default budget grows with the square of the parameters. Where simulations are cheap it is
-# larger, and where they are dear it stops at a minute or two of a core. Cost is counted in cells
-# (steps × parts), not in seconds, so that every computer finds the same rule.
-_FOR_A_PAIR_OF_PARAMETERS = 100
-_USUAL_EVALUATIONS = (100_000, 600_000)
-_CHEAP_CELLS, _MOST_WHEN_CHEAP = 1e9, 300_000
-_DEAR_CELLS, _FEWEST_WHEN_DEAR = 2.5e10, 30_000
-_SMALL_SHARE, _FEWEST_FOR_A_PARAMETER = 0.25, 100  # below either, a budget is small
+__all__ = [
+    "Calibration",
+    "HedgedRule",
+    "check_settings",
+    "hedge_fixed_rules",
+    "most_evaluations",
+    "search",
+]
+
 _MOST_POPULATION_VALUES = 20_000_000
 
 
@@ -61,27 +70,12 @@ def check_settings(system: System, settings: SearchSettings, has_start: bool) ->
     if settings.hold == "curves" and not has_start:
         raise InputError.at(("hold",), "There are no curves to hold. Give a rule as 'start'.")
     largest = max(settings.iea_pso.population, settings.iea_pso.generations)
-    if largest * (parameters := _parameters(system, settings)) > _MOST_POPULATION_VALUES:
+    if largest * (count := parameters(system, settings)) > _MOST_POPULATION_VALUES:
         raise InputError.at(
             ("iea_pso",),
-            f"{largest:,} rules of {parameters:,} parameters pass the limit of "
+            f"{largest:,} rules of {count:,} parameters pass the limit of "
             f"{_MOST_POPULATION_VALUES:,} values. Use a smaller population or fewer knots.",
         )
-
-
-def most_evaluations(system: System, settings: SearchSettings) -> int:
-    if settings.evaluations:
-        return settings.evaluations
-    if settings.optimizer == "iea-pso":
-        # One run for steady curves, and one to learn what they cost.
-        return settings.iea_pso.evaluations * (1 + settings.prefers_steady_curves(system))
-    cells = len(system.timeline) * system.element_count
-    usual = np.clip(
-        _FOR_A_PAIR_OF_PARAMETERS * _parameters(system, settings) ** 2, *_USUAL_EVALUATIONS
-    )
-    at_least = min(_CHEAP_CELLS / cells, _MOST_WHEN_CHEAP)
-    at_most = max(_DEAR_CELLS / cells, _FEWEST_WHEN_DEAR)
-    return int(min(max(usual, at_least), at_most))
 
 
 def search(
@@ -98,13 +92,12 @@ def search(
     tuner = Tuner(system, np.random.default_rng(settings.seed))
     baselines: dict[str, Baseline] = {}
     with ExitStack() as engines:
-        engine = engines.enter_context(Engine(system, settings.threads))
-        scorer = Scorer(engine, record and engines.enter_context(Engine(record, settings.threads)))
-        tally = Evaluator(engine, most_evaluations(system, settings), progress, scorer)
+        *rough, tally = _evaluators(system, record, settings, progress, engines)
         if settings.optimizer == "iea-pso":
             best = iea_pso_runs(tally, tuner, settings, base, start is not None)
         else:
-            best, baselines = Auto(tally, tuner, settings, base).run(keep_to_base=start is not None)
+            auto = Auto(tally, tuner, settings, base, rough)
+            best, baselines = auto.run(keep_to_base=start is not None)
     progress(1.0, best.objective)
     if not system.network.groups and settings.optimizer == "auto":  # no curves: all are one rule
         baselines = {key: Baseline(key, best) for key in ("proportional", "space")}
@@ -124,7 +117,9 @@ def search(
     }
     seconds = time.perf_counter() - began
     rule = rule_of(best.policy, system)
-    spent, history, warnings = tally.spent, tally.history(), _budget_warnings(system, settings)
+    before = sum(each.spent for each in rough)
+    spent, history = before + tally.spent, [(before + n, best) for n, best in tally.history()]
+    warnings = budget_warnings(system, settings, sum(each.budget for each in (*rough, tally)))
     return Calibration(
         rule, best.objective, spent, seconds, history, fixed_rules, best.shortfalls, warnings
     )
@@ -144,19 +139,29 @@ def hedge_fixed_rules(
     return search(system, settings, progress, record=record).fixed_rules
 
 
-def _parameters(system: System, settings: SearchSettings) -> int:
-    base = policy_of(proportional(system), system)
-    return space_for(system, base, settings.knots or DEFAULT_KNOTS, settings.hold).size
+def _evaluators(
+    system: System,
+    record: System | None,
+    settings: SearchSettings,
+    progress: Progress,
+    engines: ExitStack,
+) -> list[Evaluator]:
+    """One for each stand-in, and last the one for the whole system."""
 
+    def engine_for(system: System) -> Engine:
+        return engines.enter_context(Engine(system, settings.threads))
 
-def _budget_warnings(system: System, settings: SearchSettings) -> tuple[str, ...]:
-    parameters, budget = _parameters(system, settings), most_evaluations(system, settings)
-    usual = most_evaluations(system, settings.model_copy(update={"evaluations": None}))
-    enough = max(usual * _SMALL_SHARE, _FEWEST_FOR_A_PARAMETER * parameters)
-    if not parameters or budget >= enough:
-        return ()
-    return (
-        f"The search was allowed only {budget:,} simulations for {parameters:,} parameters, so a "
-        f"better rule may exist. Before you adopt this one, calibrate again with 'evaluations' at "
-        f"{int(max(usual, enough)):,} or more.",
-    )
+    is_long = most_evaluations(system, settings) >= FEWEST_FOR_STAND_INS
+    rough = stand_ins(system, record) if is_long and settings.optimizer == "auto" else []
+    runs = [*rough, StandIn([Stratum(system)], record)]
+    budgets = shared_out(system, settings, rough)
+    costs = np.cumsum([0, *(n * run.steps for n, run in zip(budgets, runs, strict=True))])
+    evaluators = []
+    for run, budget, (start, end) in zip(runs, budgets, pairwise(costs / costs[-1]), strict=True):
+        on_record = engine_for(run.record) if run.record and system.scenario.states_levels else None
+        own = [engine_for(stratum.system) for stratum in run.strata]
+        scorer = SampleScorer(own, run.strata, on_record) if own[1:] else Scorer(own[0], on_record)
+        report = portion(progress, float(start), float(end))
+        report = report if run is runs[-1] else without_best(report)
+        evaluators.append(Evaluator(own[0], budget, report, scorer))
+    return evaluators

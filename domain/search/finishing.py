@@ -4,9 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from domain.rules.policy import Policies, stack
 from domain.search.baselines import Baseline
 from domain.search.evaluator import Evaluator, Trial
-from domain.search.ranking import Found, ranking_of
+from domain.search.least_excess import hardest
+from domain.search.ranking import STRICT, Found, ranking_of
 from domain.search.settings import SearchSettings
 from domain.search.simplify import Simplifier
 from domain.search.steady import is_steady, standard_for, steadiest
@@ -21,6 +23,7 @@ class Finds:
     leaders: list[Found]  # the best rule and, if that is not steady, perhaps the best steady one
     baselines: dict[str, Baseline]
     safest: list[Found]  # the rule with the least shortage past max_cut, if that was searched for
+    has_final_curves: bool = False
 
     @property
     def of_baselines(self) -> list[Found]:
@@ -42,56 +45,71 @@ def steadying_budget(tally: Evaluator, settings: SearchSettings) -> int:
 def carried_over(tally: Evaluator, finds: Finds, settings: SearchSettings, budget: int) -> Finds:
     """The finds of a rougher evaluator, scored by this one and polished to suit it."""
     end, system = tally.spent + budget, finds.tuner.system
-    leaders, baselines, safest = (
-        [found for [found] in tally.run([finds.tuner.scored(each.policy) for each in some])]
-        for some in (finds.leaders, finds.of_baselines, finds.safest)
-    )
-    tuner = replace(finds.tuner, ranking=ranking_of([*leaders, *baselines, *safest]))
+    policies = [each.policy for each in (*finds.leaders, *finds.of_baselines, *finds.safest)]
+    if system.scenario.states_levels:  # there may be an excess here that the rougher run hid
+        policies += [hardest(finds.tuner, policy, settings) for policy in policies]
+    found = _scored_together(tally, policies)
+    split, last = len(finds.leaders), len(finds.leaders) + len(finds.baselines)
+    leaders, baselines = found[:split], found[split:last]
+    safest = [STRICT.best(found[last:])] if found[last:] else []
+    tuner = replace(finds.tuner, ranking=ranking_of(found))
     tally.ranking = tuner.ranking
     keeps_steady = settings.prefers_steady_curves(system)
 
     def polished(tuner: Tuner, found: Found, budget: int) -> Trial[Found]:
+        if finds.has_final_curves and settings.hold == "charts":
+            return tuner.polished(settings.space_with(system, found.policy), found, 0)
+        if finds.has_final_curves:
+            return tuner.hedged(found, budget, evolves=False)
         space = settings.space_with(system, found.policy, keeps_steady and is_steady(found))
         return tuner.polished(space, found, budget)
 
     # The baselines have fewer parameters, and so need less.
     each = (end - tally.spent) // 10 if settings.hold is None else 0
     if each:
-        baselines = tally.run([tuner.fork().hedged(f, each, evolves=False) for f in baselines])
+        baselines = tally.run(
+            [tuner.fork().hedged(f, each, evolves=False) for f in baselines],
+            budget=each * len(baselines),
+        )
     each = (end - tally.spent) // len(leaders)
-    leaders = tally.run([polished(tuner.fork(), found, each) for found in leaders])
-    return Finds(tuner, leaders, finds.with_baselines(baselines), safest)
+    leaders = tally.run(
+        [polished(tuner.fork(), found, each) for found in leaders], budget=each * len(leaders)
+    )
+    return Finds(tuner, leaders, finds.with_baselines(baselines), safest, finds.has_final_curves)
+
+
+def _scored_together(tally: Evaluator, policies: list[Policies]) -> list[Found]:
+    """The engine runs a block of candidates in the time of one."""
+    scored = zip(tally.found(stack(policies)), policies, strict=True)
+    return [replace(found, policy=policy) for found, policy in scored]
 
 
 def finished(
-    tally: Evaluator, finds: Finds, settings: SearchSettings, start: Found | None, base: Found
-) -> tuple[Found, dict[str, Baseline]]:
-    """The rule to give, and the baselines. It ranks below none of those, nor below `start`.
-
-    `base` is given only if the budget has left no other rule scored.
-    """
+    tally: Evaluator, finds: Finds, settings: SearchSettings, starts: list[Found]
+) -> Finds:
+    """With one leader: the rule to give. It ranks below no baseline and none of `starts`."""
     system, hold = finds.tuner.system, settings.hold
-    starts = [start] if start else []
     known = [*finds.of_baselines, *finds.leaders, *finds.safest]
     tuner = finds.tuner.seeing([*known, *starts])
     ranking = tuner.ranking
     best = ranking.best([*known, *starts])
     if best.objective == np.inf:
-        return base, finds.baselines
+        return finds
     at_most = min(
         (f.objective for f in starts if ranking.key(f)[:-1] == ranking.key(best)[:-1]),
         default=np.inf,
     )
-    steady = settings.prefers_steady_curves(system)
+    steady = settings.prefers_steady_curves(system) and not finds.has_final_curves
     if steady:
         standard = standard_for(ranking, best, [*finds.of_baselines, *starts])
         budget = min(steadying_budget(tally, settings), tally.left)
         best = steadiest(tally, tuner, [*known, *starts], standard, budget, hold is None)
         at_most = standard.most_objective
     charts = hold != "charts"
-    whole = Simplifier(system, hold != "curves", charts, ranking, steady and is_steady(best))
+    curves = hold != "curves" and not finds.has_final_curves
+    whole = Simplifier(system, curves, charts, ranking, steady and is_steady(best))
     trials = [whole.simplify(best, at_most)]
     trials += [Simplifier(system, False, charts, ranking).simplify(f) for f in finds.of_baselines]
     best, *tidied = tally.run(trials, weights=(3, *[1] * len(finds.baselines)))
     best = ranking.seeing([best, *tidied]).best([best, *tidied, *starts])
-    return best, finds.with_baselines(tidied)
+    return Finds(tuner, [best], finds.with_baselines(tidied), finds.safest, has_final_curves=True)

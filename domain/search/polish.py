@@ -19,7 +19,10 @@ _MOST_COMBINED = WIDTH
 
 def polish(space: Space, budget: int, random: np.random.Generator, start: Floats) -> Moves:
     # Small batches follow each gain sooner, but the smallest leave the cores waiting for Python.
-    count = WIDTH * int(np.clip(max(budget // (100 * WIDTH), min(budget // (20 * WIDTH), 4)), 1, 8))
+    fewest = 1 + (budget >= 16 * WIDTH)
+    count = WIDTH * int(
+        np.clip(max(budget // (100 * WIDTH), min(budget // (20 * WIDTH), 4)), fewest, 8)
+    )
     best, best_value = start, np.inf
     combined = start[None]
     for _ in range(budget // count):

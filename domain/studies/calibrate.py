@@ -34,7 +34,7 @@ Years = Annotated[
     Field(
         ge=FEWEST_YEARS,
         le=10_000,
-        description="Years to generate. Default: 1,000, or fewer for short steps or many parts.",
+        description="Years to generate. Default: 1,000, or fewer for a large network.",
     ),
 ]
 
