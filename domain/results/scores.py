@@ -2,6 +2,9 @@
 
 from dataclasses import replace
 
+import numpy as np
+
+from domain.arrays import Floats
 from domain.droughts.traces import trace_steps
 from domain.engine import Engine, Trace
 from domain.model.system import System
@@ -28,22 +31,28 @@ def trace_of(system: System, rule: Rule) -> Trace:
 
 def score(system: System, trace: Trace) -> Score:
     """J, and the reliability of all demands together: a step is met when every demand is."""
-    cut = cuts(system, trace)
+    return _score(system, cuts(system, trace), trace.objective)
+
+
+def _score(system: System, cut: Floats, objective: float) -> Score:
     return {
-        "objective": trace.objective,
+        "objective": objective,
         **reliabilities(system, cut, system.amount),
         "steps_past_max_cut": int((cut > system.max_cut + TOLERANCE).any(axis=1).sum()),
     }
 
 
 def score_by_trace(ensemble: System, rule: Rule, pulse: Pulse) -> TraceScores:
-    objectives = []
+    """One trace at a time, as all the flows of a thousand years by days would fill the memory."""
+    objectives, cut = [], np.empty_like(ensemble.amount)
     for steps in trace_steps(ensemble):
         pulse()
-        objectives.append(objective(ensemble.select(steps), rule))
-    trace = trace_of(ensemble, rule)
+        system = ensemble.select(steps)
+        trace = trace_of(system, rule)
+        objectives.append(trace.objective)
+        cut[steps] = cuts(system, trace)
     pulse()
-    return {**score(ensemble, trace), "objectives": objectives}
+    return {**_score(ensemble, cut, objective(ensemble, rule)), "objectives": objectives}
 
 
 def stress_table(system: System, rule: Rule, pulse: Pulse) -> Stress:
