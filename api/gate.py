@@ -26,7 +26,7 @@ from store.logs import logging_with
 log = logging.getLogger(__name__)
 
 _GUARDED = ("/v1/", "/metrics")
-_UPLOADS = ("/v1/scenarios", "/v1/datasets")
+_UPLOADS = ("/v1/scenarios", "/v1/datasets", "/v1/documents/check")
 _PROBES = ("/healthz", "/readyz", "/metrics")
 _DATABASE_SECONDS = 4
 _THREADS = 40 + 2 * MOST_WAITING  # the usual number, and those that wait for a child process

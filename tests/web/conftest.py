@@ -19,7 +19,7 @@ def browser():
         unavailable("Chromium is not installed")
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-lcd-text"])
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 from formats.files import example_path
 from tests.dispatching import RULE, pi_series, pi_storages, valley
 from tests.formats import studied
-from tests.support import demand, rate, scenario
+from tests.support import demand, scenario
 from tests.web.steps import (
     choose,
     choose_study,
@@ -269,7 +269,7 @@ def test_a_missed_level_is_accepted_and_the_stage_and_licence_are_carried(page, 
     town = demand("town", 10, source, max_cut=0.5, reliability=0.9)
     stages = [{"id": "watch", "cuts": {"town": 0.2}}, {"id": "ban", "cuts": {"town": 0.5}}]
     plan = {"id": "plan", "margin": 0.1, "stages": stages}
-    lake = {"id": "lake", "capacity": 100, "inflow": rate(0)}
+    lake = {"id": "lake", "capacity": 100}
     time = {"start": "2001-01-01", "end": "2003-12-31", "step": "day"}
     document = scenario([lake], [town], time=time, drought_plans=[plan])
     rule = {"format": 2, "drought_plans": {"plan": {"watch": [0.6] * 12, "ban": [0.3] * 12}}}

@@ -5,13 +5,14 @@ import { auditView } from "./views/audit.js";
 import { compareView } from "./views/compare.js";
 import { jobList, jobView } from "./views/jobs.js";
 import { newRuleView, ruleEditView } from "./views/rule-editor.js";
-import { ruleList, ruleView, sheetView } from "./views/rules.js";
+import { ruleList, ruleView } from "./views/rules.js";
 import { draftView, scenarioEditView } from "./views/scenario-editor.js";
 import { scenarioList, scenarioView } from "./views/scenarios.js";
+import { sheetView } from "./views/sheet.js";
 import { signIn } from "./views/sign-in.js";
 import { dispatchView, systemList, systemView } from "./views/systems.js";
 
-// An address is #/kind/id/part. A view takes {id, part, signal, refresh}, and the signal tells
+// An address is #/kind/id/part. A view takes {kind, id, part, signal, refresh}, and the signal tells
 // that the user has left. A part with no view of its own is an anchor in the view of the id.
 const VIEWS = new Map([
   ["scenarios", scenarioList],
@@ -30,6 +31,8 @@ const VIEWS = new Map([
   ["rules/*/sheet-zh", sheetView],
   ["systems", systemList],
   ["systems/*", systemView],
+  ["systems/*/sheet", sheetView],
+  ["systems/*/sheet-zh", sheetView],
   ["audit", auditView],
   ["dispatches/*", dispatchView],
 ]);
@@ -69,7 +72,7 @@ async function content(signal) {
   for (const tab of document.querySelectorAll("nav a"))
     tab.ariaCurrent = tab.hash === `#/${TABS.get(kind) ?? kind}` ? "page" : null;
   const view = VIEWS.get(`${kind}/*/${part}`) ?? VIEWS.get(id ? `${kind}/*` : kind) ?? scenarioList;
-  return view({ id, part, signal, refresh: show });
+  return view({ kind, id, part, signal, refresh: show });
 }
 
 async function show() {

@@ -6,7 +6,7 @@ import { journey } from "../parts/journey.js";
 import { isActive, jobs } from "../parts/lists.js";
 import { optionName } from "../parts/options.js";
 import { runOfJob } from "../parts/runs.js";
-import { framed } from "../parts/sheet.js";
+import { framed } from "../parts/framed.js";
 import { ABOUT_SCORE, jobName, number, score, when } from "../words.js";
 
 const POLL_MS = 500;

@@ -1,4 +1,4 @@
-import { download, get, may, pathOf, remove, ruleOf, saveAs, scenarioOf } from "../api.js";
+import { download, get, may, pathOf, remove, scenarioOf } from "../api.js";
 import { anchored, badge, card, confirmed, h, hashOf, link, linkButton } from "../dom.js";
 import { notice } from "../dom.js";
 import { action, alertBox } from "../form.js";
@@ -6,14 +6,14 @@ import { approval } from "../parts/approval.js";
 import { headlines, timeInStages } from "../parts/headlines.js";
 import { History } from "../parts/history.js";
 import { journey } from "../parts/journey.js";
-import { ruleLink, rules } from "../parts/lists.js";
+import { rules } from "../parts/lists.js";
 import { operations } from "../parts/operations.js";
 import { plansOf, runOfRule } from "../parts/runs.js";
-import { framed, sheetLinks, sheetOf } from "../parts/sheet.js";
 import { curvesShown } from "../rule/curves.js";
 import { hedgingShown } from "../rule/hedging.js";
 import { linesShown } from "../rule/lines.js";
 import { ABOUT_SCORE, namer, ruleName, stageName, when } from "../words.js";
+import { sheetLinks } from "./sheet.js";
 
 export async function ruleList() {
   return [
@@ -107,7 +107,7 @@ function actions({ id, job_id: jobId, scenario_id: scenarioId, ...rule }, { stat
           linkButton("Go on to approve", hashOf("rules", id, "approve"), "a.button.primary"),
         linkButton("Adjust", hashOf("rules", id, "edit")),
         linkButton("Side by side", hashOf("compare", `rule-${id}`)),
-        sheetLinks(id),
+        sheetLinks("rules", id),
         jobId && linkButton("Full report", hashOf("jobs", jobId)),
       ),
       h(
@@ -122,26 +122,5 @@ function actions({ id, job_id: jobId, scenario_id: scenarioId, ...rule }, { stat
       ),
     ),
     alert,
-  ];
-}
-
-export async function sheetView({ id, part, signal }) {
-  const [rule, page] = await Promise.all([ruleOf(id), sheetOf(id, part)]);
-  const { href, frame } = await framed(page, "Operating sheet", signal);
-  return [
-    await journey("operate", { scenario: await scenarioOf(rule.scenario_id), rule }),
-    h("h1", "Operating sheet"),
-    h("p.soft", "Of ", ruleLink(rule)),
-    h(
-      "div.row",
-      h(
-        "a.button.primary",
-        { href, target: "_blank", rel: "noopener" },
-        "Open it in a tab, to print it",
-      ),
-      h("button", { onclick: () => saveAs(page, "operating-sheet.html") }, "Download it"),
-      sheetLinks(id).filter((other) => other.hash !== location.hash),
-    ),
-    frame,
   ];
 }

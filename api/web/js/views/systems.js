@@ -9,8 +9,8 @@ import { journey } from "../parts/journey.js";
 import { approvedRule, list, madeColumns, ruleLink, scenarioColumn } from "../parts/lists.js";
 import { operations } from "../parts/operations.js";
 import { releases } from "../parts/releases.js";
-import { sheetLinks } from "../parts/sheet.js";
 import { namer, ruleName, when } from "../words.js";
+import { sheetLinks } from "./sheet.js";
 
 const ruleColumn = column("Rule", ({ approved }) => ruleLink(approved));
 
@@ -80,7 +80,7 @@ export async function systemView({ id, refresh }) {
       " is in force, for ",
       link("scenarios", scenario.id, scenario.name),
     ),
-    h("div.row", sheetLinks(rule.id)),
+    h("div.row", sheetLinks("systems", id)),
     card("Today's releases", operations(path, rule.id, scenario.summary, log.reload)),
     card("Approvals", await list("Approvals", `${path}/approvals`, history, ""), alert),
     card("Dispatch log", log),
