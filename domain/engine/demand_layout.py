@@ -16,7 +16,7 @@ class DemandRows:
     def __init__(self, system: System, lists: list[int]) -> None:
         self._system, self._network, self._lists = system, system.network, lists
         scenario, network = system.scenario, system.network
-        self._sources = [source for demand in scenario.demands for source in demand.sources]
+        self._sources = scenario.sources
         self._columns = {d: network.links_of(d) for d in network.serving_order}
         self._row_of_demand = {d: row for row, d in enumerate(network.serving_order)}
         columns = [column for own in self._columns.values() for column in own]

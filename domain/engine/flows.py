@@ -86,9 +86,11 @@ def lack(wanted: Lanes, got: Lanes) -> Lanes:
 
 
 @inlined
-def floor_of(now: TimeStep, demand: Row) -> float:
-    floor: float = now.forcing.amount[now.step, demand.column] * (1.0 - demand.max_cut)
-    return floor
+def floor_of(now: TimeStep, demand: Row) -> Lanes:
+    floor = everywhere(now.forcing.amount[now.step, demand.column] * (1.0 - demand.max_cut))
+    return (
+        minimum(floor, now.state.target[demand.column]) if now.layout.cuts_past_max_cut else floor
+    )
 
 
 @inlined

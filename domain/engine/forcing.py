@@ -43,7 +43,7 @@ def forcing_of(system: System) -> Forcing:
     volumes = {name: plain(a) for name, a in system.by_step.items() if name in Forcing._fields}
     days, season = plain(timeline.days), plain(timeline.season, np.int64)
     forcing = Forcing(days, season, plain(timeline.restart, np.bool_), **volumes)
-    has_licence = any(source.licence for demand in scenario.demands for source in demand.sources)
+    has_licence = any(source.licence for source in scenario.sources)
     if not (scenario.drought_plans or scenario.states_levels or has_licence):
         return forcing
     return forcing._replace(

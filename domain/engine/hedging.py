@@ -11,6 +11,9 @@ def set_targets(now: TimeStep) -> None:
     """Must run after `set_stages`, while `storage` is still that at the start of the step."""
     layout, state = now.layout, now.state
     _measure_reaches(now)
+    if layout.cuts_past_max_cut:
+        _set_allowed_targets(now)
+        return
     first_chart = now.forcing.season[now.step] * len(layout.demands)
     for position in range(len(layout.demands)):
         demand = layout.demands[position]
@@ -31,6 +34,14 @@ def set_targets(now: TimeStep) -> None:
         granted = maximum(fullness - lower, 0.0) * state.chart_slopes[chart]
         granted = where(fullness >= upper - ON_THE_LINE, 1.0, granted) * state.allowance[d]
         state.target[d] = amount - (1.0 - granted) * (amount * demand.max_cut)
+
+
+@inlined
+def _set_allowed_targets(now: TimeStep) -> None:
+    """For a schedule: the allowance is the share of the whole demand, floor or no floor."""
+    for demand in now.layout.demands:
+        amount = now.forcing.amount[now.step, demand.column]
+        now.state.target[demand.column] = now.state.allowance[demand.column] * amount
 
 
 @inlined

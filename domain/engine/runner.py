@@ -72,6 +72,16 @@ class Engine:
         self._local = threading.local()
         self._kernel: Callable[..., None] | None = None
 
+    @classmethod
+    def for_schedules(cls, system: System) -> Self:
+        """An engine whose `allowance` is the share of each whole demand that is to be supplied.
+
+        It reads no charts, and lets a cut go past max_cut on purpose, at its price in J.
+        """
+        engine = cls(system)
+        engine._layout = engine._layout._replace(cuts_past_max_cut=True, is_plain=False)
+        return engine
+
     def __enter__(self) -> Self:
         return self
 
@@ -119,15 +129,28 @@ class Engine:
 
     def trace(self, policy: Policies, allowance: Floats | None = None) -> Trace:
         """Every flow under the first candidate."""
+        return self._trace((0, len(self.system.timeline)), policy, None, allowance)
+
+    def trace_step(self, step: int, policy: Policies, storage: Floats, allowance: Floats) -> Trace:
+        """Every flow of one step, from these storages."""
+        return self._trace((step, step + 1), policy, storage[None], allowance)
+
+    def _trace(
+        self,
+        steps: tuple[int, int],
+        policy: Policies,
+        storage: Floats | None,
+        allowance: Floats | None,
+    ) -> Trace:
         system, sizes = self.system, recorded_sizes(self.system)
-        steps = len(system.timeline)
-        rows = np.empty((steps, sum(sizes.values())))
-        candidates = self._candidates(policy.pick([0]), None, allowance)
-        self._run(candidates, (0, steps), policy, rows)
+        rows = np.empty((steps[1] - steps[0], sum(sizes.values())))
+        candidates = self._candidates(policy.pick([0]), storage, allowance)
+        self._run(candidates, steps, policy, rows)
         columns = np.split(rows, np.cumsum(list(sizes.values()))[:-1], axis=1)
         flows = dict(zip(sizes, columns, strict=True))
         start_storage = np.roll(flows["storage"], 1, axis=0)
-        start_storage[system.timeline.restart] = system.initial_storage
+        start_storage[system.timeline.restart[slice(*steps)]] = candidates.initial_storage[0]
+        start_storage[0] = candidates.initial_storage[0]
         _add_up_aims(system, flows)
         index, excess, spill = candidates.terms[0].tolist()
         return Trace(

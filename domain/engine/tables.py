@@ -107,6 +107,7 @@ class Layout(NamedTuple):
     has_release_limits: bool = False
     counts_passing: bool = False  # whether any demand does
     has_return_flows: bool = False
+    cuts_past_max_cut: bool = False  # see `Engine.for_schedules`
     is_plain: bool = False
 
 
@@ -116,6 +117,7 @@ PLAIN = {
     **dict.fromkeys(["equal_demands", "late_returns", "licences", "refills", "bottlenecks"], 0),
     **dict.fromkeys(["has_release_limits", "has_return_flows", "counts_passing"], 0),
     **dict.fromkeys(["has_release_limit", "is_limited", "closes_equals", "has_bottlenecks"], 0),
+    "cuts_past_max_cut": 0,
     "for_target": NOWHERE,
 }
 

@@ -39,7 +39,7 @@ def at_hand(system: System, r: int) -> AtHand:
         evaporation = depth[steps] * np.interp(storage, table, area)
         return np.asarray(storage * (1 - seeps[steps]) + inflow[steps] - evaporation)
 
-    highest = start_of_steps(system, system.limit)[:, r]
+    highest = start_of_steps(system, highest_end(system))[:, r]
     corners, lowest_end = np.empty((len(highest), len(table) + 2)), np.empty(len(highest))
     # Nothing is drawn from below dead storage, but losses can take a reservoir lower.
     kept = np.minimum(system.dead_storage[r], system.limit[:, r])
@@ -52,6 +52,13 @@ def at_hand(system: System, r: int) -> AtHand:
     evaporation = depth * np.interp(storage, table, area)
     water = np.maximum(unclipped(storage), 0.0)
     return AtHand(storage, storage * seeps, evaporation, water, margin, lowest_end)
+
+
+def highest_end(system: System) -> Floats:
+    """[step, reservoir]. Behind a release limit, water may wait above the flood limit."""
+    reservoirs = system.scenario.reservoirs
+    may_wait = [reservoir.max_release is not None for reservoir in reservoirs]
+    return np.where(may_wait, [reservoir.capacity for reservoir in reservoirs], system.limit)
 
 
 def start_of_steps(system: System, at_end: Floats) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from domain.arrays import Floats, Ints
 from domain.engine import EXCESS_PRICE, SQUARE_PRICE, Trace
-from domain.foresight.at_hand import AtHand, at_hand, start_of_steps, surface_points
+from domain.foresight.at_hand import AtHand, at_hand, highest_end, start_of_steps, surface_points
 from domain.foresight.programme import Programme
 from domain.foresight.scoring import FLOWS, cut_weights, scored, spill_cost
 from domain.model.system import System
@@ -15,6 +15,7 @@ from domain.progress import Progress, silent
 MOST_VARIABLES = 500_000  # HiGHS needs about a kilobyte for each
 # The tangents lie below the cost of a cut by at most this share of it, plus this much.
 _RELATIVE_GAP, _ABSOLUTE_GAP = 0.002, 0.0002
+_HOLDING_REWARD = 1e-5  # in the programme's scale, where a unit of spill costs about 1
 _FULL = 1 - 1e-9
 
 
@@ -24,6 +25,9 @@ class Bound:
     # The programme's flows, in which the shortage index is that of the tangents. What only a rule
     # has, such as targets, is NaN.
     trace: Trace
+    # [step, reservoir]: start storages that reach the bound while holding water as long and as far
+    # upstream as they can, as the engine does. The programme's own may spill early for no reason.
+    path: Floats | None = None
 
 
 def too_large_for_bound(system: System) -> str | None:
@@ -40,18 +44,23 @@ def too_large_for_bound(system: System) -> str | None:
     )
 
 
-def foresight_bound(system: System, progress: Progress = silent) -> Bound:
+def foresight_bound(system: System, progress: Progress = silent, with_path: bool = False) -> Bound:
     lines = []
     for r in range(len(system.scenario.reservoirs)):
         progress(0.0, None)
         lines.append(at_hand(system, r))
     model = _Model(system, lines)
+    if with_path:
+        fed = [sum(r in each for each in system.network.feeders) for r in range(len(lines))]
+        model.programme.prefer(model.storage, _HOLDING_REWARD * (1 + np.array(fed) / len(fed)))
     usual = len(system.timeline) * system.element_count  # iterations, roughly
     solution = model.programme.solve(lambda done: progress(done / (done + usual), None))
     objective = max(solution.bound / model.cost_scale, 0.0)
     trace = model.trace(solution.values)
     index = max(objective - trace.excess_cut - trace.spill_term, 0.0)
-    return Bound(objective, replace(trace, shortage_index=index))
+    held = solution.preferred
+    path = None if held is None else start_of_steps(system, held[model.storage] * model.unit)
+    return Bound(objective, replace(trace, shortage_index=index), path)
 
 
 def cut_pieces(max_cut: float) -> tuple[Floats, Floats]:
@@ -77,17 +86,21 @@ class _Model:
         typical = np.concatenate([system.amount.mean(axis=0), np.abs(system.inflow).mean(axis=0)])
         self.unit = float(typical.max() or system.limit.max() or 1.0)
         self.cost_scale = float(len(system.timeline))
-        # No flow can be more than all the water there is.
+        # No flow can be more than all the water there is, once more for each return flow.
         water = sum(line.water.max(axis=1) + line.margin for line in lines)
-        self.most = np.asarray(water)[:, None] / self.unit
+        uses = 1 + sum(demand.returns is not None for demand in system.scenario.demands)
+        self.most = np.asarray(water)[:, None] * uses / self.unit
 
         lowest = np.column_stack([line.lowest_end for line in lines])
         self.balance = self.programme.equations(np.zeros_like(lowest))  # out less in
-        self.storage = self.programme.columns(lowest / self.unit, system.limit / self.unit)
+        self.storage = self.programme.columns(lowest / self.unit, highest_end(system) / self.unit)
         self.programme.add(self.balance, self.storage)
         self.mixes = [self._water_at_hand(r, line) for r, line in enumerate(lines)]
         self.river, self.transferred, self.sent = self._rivers(), self._transfers(), self._links()
+        self.counted = self._passing_water()
         self._demands()
+        self._licences()
+        self._release_limits()
 
     def _water_at_hand(self, r: int, line: AtHand) -> tuple[Ints, Ints]:
         """Storage and water are the same mix of the line's corners: its convex envelope."""
@@ -128,9 +141,58 @@ class _Model:
         return sent
 
     def _move(self, flow: Ints, origin: int, to: int | None, loss: float) -> None:
-        self.programme.add(self.balance[:, origin], flow)
-        if to is not None:
+        self.programme.add(self.balance[:, origin], flow, loss if to == origin else 1.0)
+        if to not in (None, origin):
             self.programme.add(self.balance[:, to], flow, loss - 1)
+
+    def _passing_water(self) -> dict[int, Ints]:
+        """By link: river flow that counts toward a minimum flow whose link might not carry it."""
+        network, counted = self.system.network, dict[int, Ints]()
+        for r, below in enumerate(network.downstream):
+            links = [
+                n
+                for n, link in enumerate(network.links)
+                if link.is_minimum_flow and link.reservoir == r and self._is_restricted(n)
+            ]
+            if links and (below is not None or r in network.rivers.overflow_counts):
+                counted |= {n: self.programme.columns(0.0, self.most[:, 0]) for n in links}
+                passes = self._at_most(np.zeros(len(self.most)), self.most[:, 0])
+                self.programme.add(passes, self.river[:, r], -1.0)
+                for n in links:
+                    self.programme.add(passes, counted[n])
+        return counted
+
+    def _is_restricted(self, link: int) -> bool:
+        source = self.system.scenario.sources[link]
+        return bool(source.capacity or source.licence or source.loss)
+
+    def _licences(self) -> None:
+        timeline = self.system.timeline
+        for n, source in enumerate(self.system.scenario.sources):
+            if source.licence:
+                licence_year = (timeline.months - (source.licence.month - 1)) // 12
+                year = np.cumsum(timeline.restart | (np.diff(licence_year, prepend=0) != 0)) - 1
+                volume = np.full(year[-1] + 1, source.licence.volume / self.unit)
+                self.programme.add(self._at_most(volume, volume)[year], self.sent[:, n])
+
+    def _release_limits(self) -> None:
+        """A brim-full reservoir passes its limit, so this holds only where its inflow is known."""
+        system, network = self.system, self.system.network
+        returned_to = {link.returns_to for link in network.links}
+        for r, reservoir in enumerate(system.scenario.reservoirs):
+            if reservoir.max_release and len(network.feeders[r]) == 1 and r not in returned_to:
+                water = self.lines[r].water.max(axis=1) + self.lines[r].margin
+                most = np.maximum(system.max_release[:, r], water - reservoir.capacity) / self.unit
+                rows = self._at_most(most, most)
+                self.programme.add(rows, self.river[:, r])
+                for n, link in enumerate(network.links):
+                    if link.is_minimum_flow and link.reservoir == r:
+                        self.programme.add(rows, self.sent[:, n])
+
+    def _at_most(self, totals: Floats, most_slack: Floats) -> Ints:
+        rows = self.programme.equations(totals)
+        self.programme.add(rows, self.programme.columns(0.0, most_slack))
+        return rows
 
     def _demands(self) -> None:
         """Supply and the pieces of the cut add up to the demand."""
@@ -139,6 +201,8 @@ class _Model:
         met = programme.equations(amount)
         for n, link in enumerate(system.network.links):
             programme.add(met[:, link.demand], self.sent[:, n], 1 - link.loss)
+            if n in self.counted:
+                programme.add(met[:, link.demand], self.counted[n])
         for d, max_cut in enumerate(system.max_cut):
             widths, slopes = cut_pieces(max_cut)
             steps = np.flatnonzero(amount[:, d] > 0)[:, None]
@@ -151,6 +215,7 @@ class _Model:
         supply = np.zeros_like(system.amount)
         for n, link in enumerate(system.network.links):
             supply[:, link.demand] += sent[:, n] * (1 - link.loss)
+            supply[:, link.demand] += volumes[self.counted[n]] if n in self.counted else 0.0
         last = np.array([below is None for below in system.network.downstream])
         overflow = np.where(last | (storage >= system.limit * _FULL), river, 0.0)
         start = start_of_steps(system, storage)

@@ -1,15 +1,16 @@
 """What can be decided in a step, and how the engine's own step carries that out."""
 
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from dataclasses import dataclass, fields, replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from domain.arrays import Floats
-from domain.engine import EXCESS_PRICE, SQUARE_PRICE, Engine, Trace
+from domain.engine import Engine, Trace
 from domain.foresight.pools import Pools
-from domain.foresight.scoring import FLOWS, cut_weights, scored
+from domain.foresight.scoring import scored
+from domain.model.network import build_network
 from domain.model.system import System
 from domain.progress import Progress
 from domain.rules.policy import Policies
@@ -19,9 +20,9 @@ Chains = tuple[tuple[int, ...], ...]
 
 
 class Mode(NamedTuple):
-    """The part of a decision that no rule can express, and that so needs an engine of its own."""
+    """The part of a decision that no rule can express."""
 
-    depths: Depths  # each demand's deepest cut: its max_cut, or more on purpose
+    depths: Depths  # each demand's cut at an allowance of 0, which may be past its max_cut
     chains: Chains  # the order in which each chain is drawn
 
 
@@ -38,16 +39,15 @@ class Stepper:
         scenario = system.scenario.model_copy(update={"seasons": system.scenario.seasons[:1]})
         timeline = replace(system.timeline, season=np.zeros_like(system.timeline.season))
         self._system, self._whole = replace(system, scenario=scenario, timeline=timeline), system
-        self._excess_price = EXCESS_PRICE * cut_weights(system) * (system.amount > 0)
         self._no_hedging = np.zeros((1, 1, len(scenario.demands), 2))
-        self._engine = lru_cache(maxsize=256)(self._engine_for)
+        self._engine = cache(self._engine_for)
 
     def advance(
         self, step: int, storage: Floats, allowance: Floats, aims: Floats, mode: Mode
     ) -> tuple[Floats, Floats]:
-        """Each row's end storages and part of J. A cut past max_cut is charged as if made."""
-        end, cost = self._engine(mode).advance(step, self._policies(aims), storage, allowance)
-        return end, cost + (self._excess_price[step] * (mode.depths - self._whole.max_cut)).sum()
+        """Each row's end storages and part of J."""
+        shares = _shares(allowance, mode)
+        return self._engine(mode.chains).advance(step, self._policies(aims), storage, shares)
 
     def trace(self, schedule: list[Decision], progress: Progress) -> Trace:
         """Every flow of a decision for each step, scored like a rule's."""
@@ -55,33 +55,37 @@ class Stepper:
         for t, decision in enumerate(schedule):
             progress(t / len(schedule), None)
             start = whole.initial_storage if whole.timeline.restart[t] else steps[-1].storage[0]
-            step = self._engine(decision.mode).system.select(np.array([t]))
-            engine = Engine(replace(step, initial_storage=start))
-            steps.append(engine.trace(self._policies(decision.aims), decision.allowance))
-        return scored(whole, {f: np.vstack([getattr(step, f) for step in steps]) for f in FLOWS})
+            shares, policy = (
+                _shares(decision.allowance, decision.mode),
+                self._policies(decision.aims),
+            )
+            steps.append(self._engine(decision.mode.chains).trace_step(t, policy, start, shares))
+        by_step = [f.name for f in fields(Trace) if isinstance(vars(steps[0])[f.name], np.ndarray)]
+        return scored(whole, {f: np.vstack([vars(step)[f] for step in steps]) for f in by_step})
 
     def _policies(self, aims: Floats) -> Policies:
         curves = np.zeros((len(aims), 1, 3, aims.shape[1]))
         curves[:, 0, 1], curves[:, 0, 2] = aims, 1.0
         return Policies(curves, self._no_hedging)
 
-    def _engine_for(self, mode: Mode) -> Engine:
-        """The engine never aims below a floor, so a deeper cut needs a lower floor."""
-        scenario = self._system.scenario
-        demands = [
-            demand.model_copy(update={"max_cut": depth})
-            for demand, depth in zip(scenario.demands, mode.depths, strict=True)
-        ]
-        scenario = scenario.model_copy(update={"demands": demands})
-        network = replace(self._system.network, chains=mode.chains)
-        return Engine(replace(self._system, scenario=scenario, network=network))
+    def _engine_for(self, chains: Chains) -> Engine:
+        network = replace(self._system.network, chains=chains)
+        return Engine.for_schedules(replace(self._system, network=network))
+
+
+def _shares(allowance: Floats, mode: Mode) -> Floats:
+    if all(depth == 1 for depth in mode.depths):
+        return allowance
+    return 1 - (1 - allowance) * np.array(mode.depths)
 
 
 class ReleaseChoices:
     """What the network leaves to be decided."""
 
     def __init__(self, system: System, pools: Pools) -> None:
-        self.system, self.stepper, network = system, Stepper(system), system.network
+        self.system = system = _balanced_between(system, pools)
+        self.stepper, network = Stepper(system), system.network
+        self.mode = Mode((1.0,) * len(network.members), network.chains)
         # Demands that reach the same pools are a class, and share a level.
         reached = [tuple(bool(pool & reach) for pool in pools) for reach in network.reaches]
         kinds = list(dict.fromkeys(reached))
@@ -91,17 +95,28 @@ class ReleaseChoices:
         mean = system.amount.sum(axis=0) / system.timeline.days.sum()
         # [step, demand]: the more that is asked in a step, the less a unit of it counts in J.
         self.peak = np.divide(daily, mean, out=np.zeros_like(daily), where=mean > 0)
-        self.cost_at_floors = SQUARE_PRICE * (cut_weights(system) * system.max_cut**2).sum(axis=1)
         self.members = [member for group in network.groups for member in group.members]
+        self._stands_for = [c for g in network.groups for c in network.stands_for(g.members)]
         self.room = self.by_member(system.active_capacity)
-        # A rule draws a chain bottom up. With foresight another pool may be the better one to draw.
-        redrawn = (_drawn(network.chains, pool, first) for pool in pools for first in (True, False))
-        self.orders = list(dict.fromkeys([network.chains, *redrawn]))
 
     def by_member(self, volumes: Floats) -> Floats:
-        return self.system.by_chain(volumes, self.members) if self.members else volumes[:, :0]
+        totals = np.zeros((len(volumes), len(self.members)))
+        for slot, chain in enumerate(self._stands_for):
+            for r in chain:
+                totals[:, slot] += volumes[:, r]
+        return totals
 
 
-def _drawn(chains: Chains, pool: frozenset[int], first: bool) -> Chains:
-    """The chains with this pool's reservoirs drawn first, or else last."""
-    return tuple(tuple(sorted(chain, key=lambda r: (r in pool) != first)) for chain in chains)
+def _balanced_between(system: System, pools: Pools) -> System:
+    """A rule draws a series from the bottom up. With foresight any pool may be the one to draw."""
+    pool_of = {r: pool for pool in pools for r in pool}
+    reservoirs = [
+        reservoir.model_copy(update={"balanced": True})
+        if below is not None and below not in pool_of[r]
+        else reservoir
+        for r, (reservoir, below) in enumerate(
+            zip(system.scenario.reservoirs, system.network.downstream, strict=True)
+        )
+    ]
+    network = build_network(system.scenario.model_copy(update={"reservoirs": reservoirs}))
+    return replace(system, network=replace(network, serving_order=system.network.serving_order))

@@ -7,7 +7,7 @@ import numpy as np
 
 from domain.arrays import Floats
 from domain.engine import Trace
-from domain.foresight.at_hand import at_hand, start_of_steps
+from domain.foresight.at_hand import at_hand, highest_end, start_of_steps
 from domain.foresight.choice import Choice
 from domain.foresight.decisions import Decision, ReleaseChoices
 from domain.foresight.grid import CostToCome, grid_along
@@ -38,6 +38,11 @@ class Schedule:
 
 
 def too_large_for_schedule(system: System) -> str | None:
+    if any(source.licence for source in system.scenario.sources):
+        return (
+            "A source has a yearly licence. Dynamic programming follows only storages from step "
+            "to step, and not what is left of a licence."
+        )
     steps, pools = len(system.timeline), len(pools_of(system, _POOLS_WANTED))
     if pools not in POINTS:
         return (
@@ -63,8 +68,8 @@ def best_schedule(system: System, known: Trace, progress: Progress = silent) -> 
         if objective == 0:
             break
         report = portion(progress, count * share, (count + 1) * share)
-        to_come = passes.backward(storage, spacing, portion(report, 0.0, 0.7))
-        cost, visited, decisions = passes.forward(to_come, portion(report, 0.7, 1.0))
+        to_come = passes.backward(storage, passes.points, spacing, portion(report, 0.0, 0.7))
+        cost, visited, decisions = passes.forward(storage, to_come, portion(report, 0.7, 1.0))
         count, gain = count + 1, 1 - cost / objective
         if gain > 0:
             objective, storage, best = cost, visited, decisions
@@ -84,9 +89,11 @@ class _Passes:
         self._pool = np.array([place[r] for r in reservoirs])
         lowest = np.column_stack([at_hand(system, r).lowest_end for r in reservoirs])
         self._lowest = start_of_steps(system, lowest)
-        self._highest = start_of_steps(system, system.limit)
+        self._highest = start_of_steps(system, highest_end(system))
 
-    def backward(self, known: Floats, spacing: float | None, progress: Progress) -> list[_ToCome]:
+    def backward(
+        self, known: Floats, points: int, spacing: float | None, progress: Progress
+    ) -> list[_ToCome]:
         """For each step, what its end storages go on to cost."""
         restart = self._system.timeline.restart
         known, to_come = known.clip(self._lowest, self._highest), list[_ToCome]([_nothing])
@@ -95,21 +102,23 @@ class _Passes:
                 to_come.append(_nothing)
                 continue
             path = np.array([self._lowest[t], known[t], self._highest[t]])
-            grid = grid_along(self._pool, path, self.points, spacing)
+            grid = grid_along(self._pool, path, points, spacing)
             after = _reporting(to_come[-1], progress, 1 - t / len(restart))
-            choice = Choice(self.latitude, t, grid.states(), after).settle(_BACKWARD_MOVES)
+            choice = Choice(self.latitude, t, grid.states(), after)
+            choice.aim_at(known[min(t + 1, len(known) - 1)]).settle(_BACKWARD_MOVES)
             to_come.append(CostToCome(grid, choice.value))
         return to_come[::-1]
 
     def forward(
-        self, to_come: list[_ToCome], progress: Progress
+        self, known: Floats, to_come: list[_ToCome], progress: Progress
     ) -> tuple[float, Floats, list[Decision]]:
         """J, the storages at the start of each step, and the decisions, all on the true state."""
         system, cost, decisions = self._system, 0.0, []
         storage = np.tile(system.initial_storage, (len(to_come), 1))
         for t, after in enumerate(to_come):
             progress(t / len(to_come), None)
-            choice = Choice(self.latitude, t, storage[[t]], after).settle(_FORWARD_MOVES)
+            choice = Choice(self.latitude, t, storage[[t]], after)
+            choice.aim_at(known[min(t + 1, len(known) - 1)]).settle(_FORWARD_MOVES)
             cost += float(choice.cost[0])
             decisions.append(choice.decision())
             if t + 1 < len(to_come) and not system.timeline.restart[t + 1]:

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,6 +23,7 @@ class UnsolvedError(Exception):
 class Solution:
     values: Floats  # by column
     bound: float  # no feasible point costs less
+    preferred: Floats | None = None  # values that cost next to the same, and that `prefer` favours
 
 
 class Programme:
@@ -31,6 +33,7 @@ class Programme:
         self._columns: list[Floats] = []  # each [(lower, upper, cost), column]
         self._totals: list[Floats] = []
         self._entries: list[list[Any]] = []  # each rows, columns, factors
+        self._rewards: list[tuple[Ints, ArrayLike]] = []
 
     def columns(self, lower: ArrayLike, upper: ArrayLike, cost: ArrayLike = 0.0) -> Ints:
         """The numbers of new columns, in the shape to which the arguments broadcast."""
@@ -49,6 +52,10 @@ class Programme:
         """Put each column, times its factor, in its row. A pair may be given only once."""
         self._entries.append([each.ravel() for each in np.broadcast_arrays(rows, columns, factors)])
 
+    def prefer(self, columns: Ints, rewards: ArrayLike) -> None:
+        """Ask for a second solution, in which these tiny rewards choose among the equally good."""
+        self._rewards.append((columns, rewards))
+
     def solve(self, pulse: Callable[[int], None]) -> Solution:
         """`pulse` is given the iterations so far, and may raise to stop the solver."""
         lower, upper, cost = np.hstack(self._columns)
@@ -57,22 +64,28 @@ class Programme:
         order = np.argsort(columns, kind="stable")
         starts = np.searchsorted(columns[order], np.arange(len(cost)))
         matrix = starts, rows[order], factors[order]
-        values, prices = _run_highs(cost, lower, upper, totals, matrix, pulse)
+        highs = _loaded(cost, lower, upper, totals, matrix)
+        values, prices = _run(highs, pulse)
+        preferred, rewarded = None, cost.copy()
+        for chosen, rewards in self._rewards:
+            rewarded[chosen] -= rewards
+        if self._rewards:
+            highs.changeColsCost(len(cost), np.arange(len(cost)), rewarded)
+            with suppress(UnsolvedError):
+                preferred = _run(highs, pulse)[0].clip(lower, upper)
         # By weak duality any prices give a bound, so the solver's tolerances cannot make it false.
         reduced = cost - np.bincount(columns, factors * prices[rows], len(cost))
         bound = (totals * prices).sum() + (reduced * np.where(reduced > 0, lower, upper)).sum()
-        return Solution(values.clip(lower, upper), float(bound))
+        return Solution(values.clip(lower, upper), float(bound), preferred)
 
 
-def _run_highs(
+def _loaded(
     cost: Floats,
     lower: Floats,
     upper: Floats,
     totals: Floats,
     matrix: tuple[Ints, Ints, Floats],
-    pulse: Callable[[int], None],
-) -> tuple[Floats, Floats]:
-    """The columns' values and the rows' prices."""
+) -> Any:
     import highspy
 
     highs = highspy.Highs()
@@ -80,6 +93,13 @@ def _run_highs(
         highs.setOptionValue(*option)
     highs.addRows(len(totals), totals, totals, 0, [], [], [])
     highs.addCols(len(cost), cost, lower, upper, len(matrix[2]), *matrix)
+    return highs
+
+
+def _run(highs: Any, pulse: Callable[[int], None]) -> tuple[Floats, Floats]:
+    """The columns' values and the rows' prices."""
+    import highspy
+
     stop, iterations = threading.Event(), 0
 
     def on_iteration(event: Any) -> None:
@@ -98,6 +118,7 @@ def _run_highs(
         finally:
             stop.set()
     running.result()
+    highs.cbSimplexInterrupt.unsubscribe(on_iteration)
     if (status := highs.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
         raise UnsolvedError(highs.modelStatusToString(status))
     solution = highs.getSolution()

@@ -151,6 +151,11 @@ class Scenario(Document):
     )
 
     @property
+    def sources(self) -> list[Source]:
+        """Those of all demands, in the order of `Network.links`."""
+        return [source for demand in self.demands for source in demand.sources]
+
+    @property
     def states_levels(self) -> bool:
         """Whether any demand is promised a level of service."""
         return any(demand.reliability for demand in self.demands)

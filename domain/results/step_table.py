@@ -79,7 +79,7 @@ def _river_columns(system: System, trace: Trace) -> dict[str, Floats]:
     for d, demand in enumerate(scenario.demands):
         if demand.returns:
             columns[f"returned:{demand.id}"] = trace.supply[:, d] * demand.returns.fraction
-    sources = [source for demand in scenario.demands for source in demand.sources]
+    sources = scenario.sources
     for n, id in enumerate(link_ids(scenario) if trace.counted.size else []):
         if trace.counted[:, n].any():
             demand = scenario.demands[system.network.links[n].demand]

@@ -10,7 +10,8 @@ from domain.model.assembly import build_system
 from domain.results.figures import figures
 from formats.files import load_system
 from tests.networks import random_policies, random_scenario, random_system
-from tests.support import LUAN, daily, demand, outside_data, scenario
+from tests.river_networks import random_river_system, random_rules
+from tests.support import LUAN, daily, demand, outside_data, rate, scenario
 
 
 def best_of_many_rules(system, seed):
@@ -26,6 +27,25 @@ def test_no_rule_beats_the_bound(seed):
     assert bound.objective <= best_of_many_rules(system, seed) + 1e-9
     assert bound.trace.objective == pytest.approx(bound.objective, abs=1e-6)
     assert figures(system, bound.trace)["system"]["balance_residual"] < 1e-5
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_no_rule_beats_the_bound_on_rivers_with_works_and_licences(seed):
+    system = random_river_system(seed)
+    if seed % 4 == 0:
+        system = system.select(np.delete(np.arange(len(system.timeline)), 5))
+    bound = foresight_bound(system)
+    best = Engine(system).objectives(random_rules(system, seed, 100)).min()
+    assert bound.objective <= best + 1e-9
+    assert figures(system, bound.trace)["system"]["balance_residual"] < 1e-5
+
+
+def test_the_bound_knows_licences_and_release_limits():
+    lake = {"id": "lake", "capacity": 100, "max_release": rate(8)}
+    town = demand("town", 10, {"reservoir": "lake", "licence": {"volume": 32}}, max_cut=1)
+    fish = demand("fish", 10, "lake", sector="environmental", max_cut=1)
+    bound = foresight_bound(build_system(scenario([lake], [town, fish], days=4)))
+    assert bound.objective == pytest.approx(100 * 0.2**2, rel=0.003)
 
 
 @pytest.mark.parametrize("seed", range(40))
