@@ -40,8 +40,7 @@ class PrintedSeries:
     def brief(self, w: Words, with_unit: bool = True) -> str:
         if not self.is_constant:
             return w("by_month")
-        times = "× " if self.unit[0].isdigit() else ""
-        return f"{self.cells[0]} {times}{self.unit}" if with_unit else self.cells[0]
+        return w.measure(self.cells[0], self.unit) if with_unit else self.cells[0]
 
 
 def printed_flow(

@@ -54,6 +54,9 @@ class Words:
         """From anything that prints as YYYY-MM-DD."""
         return self("full_date", day=self.day(str(date)[5:10]), year=int(str(date)[:4]))
 
+    def measure(self, number: str, unit: str) -> str:
+        return f"{number} {'× ' if unit[0].isdigit() else ''}{unit}"
+
     def unit(self, unit: str) -> str:
         unit = typeset_unit(unit)
         for written, chinese in _CHINESE_UNITS.items() if self.language == "zh" else ():

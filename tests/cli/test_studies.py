@@ -86,3 +86,9 @@ def test_bad_input_exits_2_with_a_message(tmp_path, arguments, words):
     assert done.returncode == 2
     assert words in done.stderr
     assert "Traceback" not in done.stderr
+
+
+def test_a_study_writes_its_operating_sheet_in_the_chosen_language(tmp_path):
+    done = run_command("simulate", LUAN, "--language", "zh", "--out", tmp_path)
+    assert done.returncode == 0, done.stderr
+    assert "汛限库容" in (tmp_path / "operating-sheet.html").read_text("utf-8")

@@ -46,8 +46,10 @@ class Example:
 def sections(sheet: PrintedRule) -> Iterator[Section]:
     w, timeline = sheet.words, sheet.system.timeline
     example = Example(sheet, _telling_step(sheet))
-    lines = [line for plan in plans_with_lines(sheet)[:1] for line in _stage(example, plan)]
+    plans = plans_with_lines(sheet)[:1]
+    lines = [line for plan in plans for line in _start(example, plan)]
     lines += [*_hedging(example), *_balancing(example)]
+    lines += [line for plan in plans for line in _end(example, plan)]
     blocks: list[Block] = [
         w("example_step", date=w.date(timeline.starts[example.step]), unit=sheet.unit),
         *([Instructions(lines)] if lines else []),
@@ -80,48 +82,62 @@ def _volume(value: float, whole: float) -> str:
     return printed([value], places_for([value], whole))[0]
 
 
-def _stage(example: Example, plan: PrintedPlan) -> Iterator[str]:
-    sheet, step, w = example.sheet, example.step, example.sheet.words
-    stages, dates = sheet.trace.stage[:, plan.position].astype(int), sheet.system.timeline.starts
-    storage = sheet.trace.plan_fullness[:, plan.position] * plan.capacity
-    caps = sheet.system.active_capacity[:, plan.reservoirs].sum(axis=1)
-    names, now, day = [w("normal"), *plan.stage_names], stages[step], str(dates[step])[5:]
-    depth = max(now, 1) - 1
+def _threshold(value: float, whole: float) -> str:
+    """As the table prints it."""
+    return _volume(float(rounded_down(np.array(value), places_for([value], whole))), whole)
 
-    def volume(value: float) -> str:
-        return _volume(value, plan.capacity)
 
-    def threshold(value: float) -> str:
-        return volume(float(rounded_down(np.array(value), places_for([value], plan.capacity))))
+def _cap(plan: PrintedPlan, step: int) -> float:
+    return float(plan.sheet.system.active_capacity[step, plan.reservoirs].sum())
 
-    parts = " + ".join(volume(example.start[r]) for r in plan.reservoirs)
-    total = f"{parts} = {volume(storage[step])}" if len(plan.reservoirs) > 1 else parts
+
+def _start(example: Example, plan: PrintedPlan) -> Iterator[str]:
+    sheet, step, w, whole = example.sheet, example.step, example.sheet.words, plan.capacity
+    parts = [_volume(example.start[r], whole) for r in plan.reservoirs]
+    total = _volume(example.start[plan.reservoirs].sum(), whole)
+    total = f"{' + '.join(parts)} = {total}" if len(parts) > 1 else total
     yield w("example_storage", name=plan.name, total=total)
-    line, reading = plan.lines([day])[0, depth, 0], ""
-    if day not in plan.dates and plan.is_interpolated:
-        before = max(each for each in plan.dates if each < day)
-        after = min((each for each in plan.dates if each > day), default=None)
-        a, b = map(threshold, plan.lines([before, after or "01-01"])[0, depth])
-        n, first, last = DAY_NUMBERS[day], DAY_NUMBERS[before], DAY_NUMBERS.get(after or "", 366)
-        reading = f"{a} + ({b} − {a}) × ({n:g} − {first:g}) / ({last:g} − {first:g}) = "
-    text = [w("example_line", stage=names[depth + 1], reading=reading + threshold(line))]
-    if caps[step] < line:
-        text.append(w("example_cap", cap=threshold(caps[step])))
-    previous = names[stages[step - 1] if step else 0]
-    text.append(
-        w("example_starts", stage=names[now], before=previous) if now else w("example_none")
-    )
+
+    stages = sheet.trace.stage[:, plan.position].astype(int)
+    names, now = [w("normal"), *plan.stage_names], stages[step]
+    day, stage = str(sheet.system.timeline.starts[step])[5:], max(now - 1, 0)
+    text = [w("example_line", stage=names[stage + 1], reading=_reading(plan, stage, day))]
+    if _cap(plan, step) < plan.lines([day])[0, stage, 0]:
+        text.append(w("example_cap", cap=_threshold(_cap(plan, step), whole)))
+    before = names[stages[step - 1] if step else 0]
+    text.append(w("example_starts", stage=names[now], before=before) if now else w("example_none"))
     yield w.joined(text)
-    for later in np.flatnonzero(stages[step:] < now)[:1] + step:
-        end = min(plan.lines([str(dates[later])[5:]])[1, depth, 0], caps[later])
-        yield w(
+
+
+def _reading(plan: PrintedPlan, stage: int, day: str) -> str:
+    """A stage's starting value, with its arithmetic if the day lies between two rows."""
+    before = max((each for each in plan.dates if each <= day), default=day)
+    after = min((each for each in plan.dates if each > day), default="")
+    values = plan.lines([day, before, after or "01-01"])[0, stage]
+    value, a, b = (_threshold(each, plan.capacity) for each in values)
+    if day == before or a == b or not plan.is_interpolated:
+        return value
+    n, first, last = DAY_NUMBERS[day], DAY_NUMBERS[before], DAY_NUMBERS.get(after, 366)
+    return f"{a} + ({b} − {a}) × ({n:g} − {first:g}) / ({last:g} − {first:g}) = {value}"
+
+
+def _end(example: Example, plan: PrintedPlan) -> Iterator[str]:
+    """The first time after the example that a stage eases."""
+    sheet, w, p = example.sheet, example.sheet.words, plan.position
+    stages, names = sheet.trace.stage[:, p].astype(int), [w("normal"), *plan.stage_names]
+    for step in np.flatnonzero(np.diff(stages[example.step :]) < 0)[:1] + example.step + 1:
+        date, before = sheet.system.timeline.starts[step], stages[step - 1]
+        end = min(plan.lines([str(date)[5:]])[1, before - 1, 0], _cap(plan, step))
+        text = w(
             "example_ends",
-            date=w.date(dates[later]),
-            storage=volume(storage[later]),
-            end=threshold(end),
-            stage=names[now],
-            next=names[stages[later]],
+            date=w.date(date),
+            storage=_volume(sheet.trace.plan_fullness[step, p] * plan.capacity, plan.capacity),
+            end=_threshold(end, plan.capacity),
+            stage=names[before],
+            next=names[stages[step]],
         )
+        days, hold = int(sheet.trace.stage_days[step - 1, p]), plan.plan.hold_days
+        yield w.joined([text, w("example_held", days=days, hold=hold) if hold else ""])
 
 
 def _hedging(example: Example) -> Iterator[str]:

@@ -73,7 +73,14 @@ def _on_the_record(sheet: PrintedRule) -> Iterator[Block]:
         text.append(w("levels_met"))
     if lowest and lowest["share"] is not None:
         share, date = brief_percent(lowest["share"]), w.date(lowest["date"])
-        text.append(w("lowest_storage", volume=number(lowest["volume"]), share=share, date=date))
+        text.append(
+            w(
+                "lowest_storage",
+                volume=w.measure(number(lowest["volume"]), sheet.unit),
+                share=share,
+                date=date,
+            )
+        )
     yield w.joined([*text, w("score", score=score(found["objective"]))])
     if found["demands"]:
         yield _restrictions(w, found)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from domain.arrays import Flags, Floats
 from domain.inputs.drought_plans import DroughtPlan
@@ -23,7 +24,7 @@ from formats.operating_sheet.blocks import (
     rounded_down,
     text_column,
 )
-from formats.operating_sheet.charts import WIDE
+from formats.operating_sheet.charts import WIDE, Chart
 from formats.operating_sheet.printed_rule import PrintedRule
 from formats.operating_sheet.year import DAY_NUMBERS, year_chart
 from formats.report.blocks import Key
@@ -32,7 +33,7 @@ from formats.report.service_words import stated_percent
 from formats.report.words import clipped
 
 _ENDS = "#55626f"
-_LABEL_GAP = 0.055  # of the chart's height
+_LABEL_DAYS, _LABEL_HEIGHT = 48, 0.04  # the second as a share of the chart's
 
 
 @dataclass(frozen=True)
@@ -208,6 +209,17 @@ def _cuts(plan: PrintedPlan) -> Table:
     return Table(w("stage_cuts"), [names], columns, w.joined(notes))
 
 
+def _label(chart: Chart, days: Floats, top: Floats, below: Floats, name: str) -> None:
+    """In the stretch where the zone is tallest, if the name fits there."""
+    ceiling = sliding_window_view(top, _LABEL_DAYS).min(axis=1)
+    floor = sliding_window_view(below, _LABEL_DAYS).max(axis=1)
+    tallest = np.flatnonzero(ceiling - floor >= 0.98 * (ceiling - floor).max())
+    for first in tallest[len(tallest) // 2 :][:1]:
+        if ceiling[first] - floor[first] > _LABEL_HEIGHT * chart.y_end:
+            middle = days[first + _LABEL_DAYS // 2]
+            chart.add_label(middle, (ceiling[first] + floor[first]) / 2, name)
+
+
 def _figure(plan: PrintedPlan) -> Figure:
     sheet, w = plan.sheet, plan.sheet.words
     days = np.array([DAY_NUMBERS[day] - 1 for day in DATES]) * 365 / 364
@@ -217,9 +229,7 @@ def _figure(plan: PrintedPlan) -> Figure:
     zones = [(w("normal"), caps, PALE_BLUE), *zip(plan.stage_names, starts, colours, strict=True)]
     for (name, top, colour), below in zip(zones, [*starts, 0 * caps], strict=True):
         chart.add_area(days, top, colour)
-        widest = 45 + int(np.round((top - below)[45:-45] / (chart.y_end * 0.2)).argmax())
-        if top[widest] - below[widest] > _LABEL_GAP * chart.y_end:
-            chart.add_label(days[widest], (top + below)[widest] / 2, clipped(name, 24))
+        _label(chart, days, top, below, clipped(name, 24))
     legend = [Key(name, colour, "area") for name, _, colour in zones]
     for start, end in zip(starts, ends, strict=True):
         chart.add_line(days, start, NAVY)

@@ -110,7 +110,9 @@ def _ways(sheet: PrintedRule) -> Iterator[Table]:
             row[1] = capacities[-1].brief(w)
         if licence:
             start = w.day(f"{licence.month:02}-01")
-            row[3] = w("licence_of", volume=plain(licence.volume), unit=sheet.unit, start=start)
+            row[3] = w(
+                "licence_of", volume=w.measure(plain(licence.volume), sheet.unit), start=start
+            )
         rows.append([*row, w("link" if isinstance(way, Source) else "transfer")])
     if not rows:
         return

@@ -1,0 +1,47 @@
+"""A stored rule's operating sheet and headlines."""
+
+import pytest
+
+from domain.results.headlines import headlines
+from tests.formats.basin import RULE, basin
+from tests.formats.paper import Paper
+
+
+@pytest.fixture(scope="module")
+def stored(keyed_service):
+    api = keyed_service.api
+    scenario_id = api.created("/v1/scenarios", basin(years=10))["id"]
+    rule_id = api.add_rule(scenario_id, RULE, name="<b>Plan</b> 2030")
+    job_id = api.add_job(scenario_id, kind="simulate", rule_id=rule_id)
+    return api, rule_id, job_id
+
+
+def test_a_job_a_rule_and_a_system_give_the_same_sheet(stored):
+    api, rule_id, job_id = stored
+    approval = {"rule_id": rule_id, "accept_missed_levels": True}
+    approver = api.created("/v1/systems/two dams/approvals", approval)["created_by"]
+    paths = [api.ended(job_id)["links"]["operating-sheet.html"]]
+    paths += [f"/v1/{of}/operating-sheet.html" for of in (f"rules/{rule_id}", "systems/two dams")]
+    replies = [api.get(path).raise_for_status() for path in paths]
+    assert all(r.headers["content-security-policy"].startswith("sandbox") for r in replies)
+    of_job, of_rule, of_system = (Paper(reply.text) for reply in replies)
+    assert len({reply.text.partition("<main>")[2] for reply in replies}) == 1
+    assert f"Rule <b>Plan</b> 2030 Stored as {rule_id}" in of_rule.text
+    assert f"two dams, revision 1 Put in force {approver}" in of_system.text
+    assert "revision" not in of_rule.text + of_job.text
+    assert "调度图" in api.get(paths[2], params={"language": "zh"}).text
+
+
+def test_an_unknown_language_rule_or_system_is_refused(stored):
+    api, rule_id, _ = stored
+    refusal = api.get(f"/v1/rules/{rule_id}/operating-sheet.html?language=fr")
+    assert refusal.status_code == 422 and "zh" in refusal.text
+    for path in (f"rules/{'0' * 32}", "systems/none", f"jobs/{'0' * 32}"):
+        assert api.get(f"/v1/{path}/operating-sheet.html").status_code == 404
+
+
+def test_a_posted_rule_has_the_headlines_of_its_simulation(stored):
+    api, rule_id, job_id = stored
+    result, found = api.result(job_id), api.get(f"/v1/rules/{rule_id}/headlines").json()
+    assert found == headlines(result, result["scenario"])
+    assert found["missed"]
