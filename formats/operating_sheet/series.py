@@ -27,11 +27,11 @@ class PrintedSeries:
     def cells(self) -> list[str]:
         places = places_for(self.values.ravel(), float(np.abs(self.values).max()))
         pairs = zip(*(printed(each, places) for each in self.values), strict=True)
-        return [" ~ ".join(dict.fromkeys(pair)) for pair in pairs]
+        return ["–".join(dict.fromkeys(pair)) for pair in pairs]
 
     @property
     def is_range(self) -> bool:
-        return any("~" in cell for cell in self.cells)
+        return any("–" in cell for cell in self.cells)
 
     @property
     def is_constant(self) -> bool:

@@ -1,5 +1,7 @@
 """Levels of service and drought plans in words, for the console, the report and the workbook."""
 
+import math
+
 from domain.inputs.units import DAYS_A_MONTH
 from domain.results.headlines import DemandHeadline, Headlines, LevelHeadline
 from domain.results.scenario_types import LevelSummary
@@ -15,6 +17,13 @@ def stated_percent(fraction: float) -> str:
 def level_text(level: LevelSummary | LevelHeadline) -> str:
     depth = f" over {stated_percent(level['cut'])}" if level["cut"] else ""
     return f"no cut{depth} in {stated_percent(level['at_least'])} of {level['by']}s"
+
+
+def achieved_text(level: LevelHeadline) -> str:
+    """A level that is just missed must not look met."""
+    achieved = level["achieved"]
+    looks_met = not level["met"] and round(achieved, 3) >= level["at_least"]
+    return brief_percent(math.floor(achieved * 1000) / 1000 if looks_met else achieved)
 
 
 def promise(level: LevelHeadline) -> str:
@@ -64,7 +73,7 @@ def miss(level: LevelHeadline) -> str:
     happens = f"is cut by more than {cut}" if level["cut"] else "is restricted"
     return (
         f"{name} {happens} in {often}, which is {excess}: the promise is {level_text(level)}, "
-        f"and it gets {brief_percent(level['achieved'])}."
+        f"and it gets {achieved_text(level)}."
     )
 
 

@@ -10,7 +10,7 @@ from tests.formats.paper import Paper
 @pytest.fixture(scope="module")
 def stored(keyed_service):
     api = keyed_service.api
-    scenario_id = api.created("/v1/scenarios", basin(years=10))["id"]
+    scenario_id = api.created("/v1/scenarios", basin(years=10))
     rule_id = api.add_rule(scenario_id, RULE, name="<b>Plan</b> 2030")
     job_id = api.add_job(scenario_id, kind="simulate", rule_id=rule_id)
     return api, rule_id, job_id
@@ -19,7 +19,7 @@ def stored(keyed_service):
 def test_a_job_a_rule_and_a_system_give_the_same_sheet(stored):
     api, rule_id, job_id = stored
     approval = {"rule_id": rule_id, "accept_missed_levels": True}
-    approver = api.created("/v1/systems/two dams/approvals", approval)["created_by"]
+    approver = api.post("/v1/systems/two dams/approvals", json=approval).json()["created_by"]
     paths = [api.ended(job_id)["links"]["operating-sheet.html"]]
     paths += [f"/v1/{of}/operating-sheet.html" for of in (f"rules/{rule_id}", "systems/two dams")]
     replies = [api.get(path).raise_for_status() for path in paths]

@@ -58,7 +58,7 @@ def test_a_level_that_is_just_met_stands_beside_the_years_restricted():
     outcome = town([4], reliability=0.9)
     assert finding_of(outcome).startswith("Finding Every level of service is met")
     assert table_in(page_of(outcome), "How often, how deep") == [
-        ["town", "1", "10.0%", "at most 1 (10%)", "kept", "4.0%", "5.0%", "92"]
+        ["town", "1", "10.0%", "at most 1 (10%)", "met", "4.0%", "5.0%", "92"]
     ]
 
 

@@ -58,7 +58,8 @@ def with_a_moving_flood_limit(document):
     "document",
     [
         basin("month"),
-        basin("season", hold_days=200),
+        basin(hold_days=200)
+        | {"time": {"start": "1991-04-01", "end": "2010-09-30", "step": "season"}},
         basin("dekad", margin=0, hold_days=0),
         basin("week", reservoirs=["upper"]),
         basin("day", reservoirs=["upper"]),
@@ -199,7 +200,10 @@ def test_the_chinese_sheet_has_the_same_numbers_and_no_english():
     for term in ("调度图", "限供", "汛限水位", "死库容", "保证率", "允许破坏深度"):
         assert term in chinese.text
     own = set(re.findall("[A-Za-z]{3,}", f"{basin()} Rulecurve"))
-    assert set(re.findall(r"\b[A-Za-z]{3,}\b", chinese.text, re.ASCII)) <= own
+    assert (
+        set(re.findall(r"\b[A-Za-z]{3,}\b", " ".join(chinese.page.body.itertext()), re.ASCII))
+        <= own
+    )
 
 
 def test_each_sentence_has_both_languages_with_the_same_values():

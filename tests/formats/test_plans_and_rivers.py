@@ -25,7 +25,7 @@ def page():
 
 
 def test_the_lines_are_volumes_on_the_rules_own_dates_too():
-    rows = {date: values for date, *values in table_in(page(), "The lines of city")}
+    rows = {date: values for date, *values in table_in(page(), "The lines of “city”")}
     assert rows["15 Jun"][1:] == [f"{0.52 * 149.7:.1f}", f"{0.2 * 149.7:.1f}"]
     cuts = table_in(page(), "The cuts in each stage")
     assert ["east", "20%", "30%", "30% (Sep–May), 50% (Jun–Aug)"] in cuts
@@ -46,7 +46,7 @@ def test_planned_demands_have_no_hedging_section():
     assert "does not hedge river." in text_of(page())
     text = text_of(page_of(stored(basin(years=2), "simulate", rule=RULE | {"hedging": {}})))
     assert "drought stages" in text
-    assert "hedg" not in text
+    assert "hedging charts" not in text
 
 
 def test_the_largest_swing_is_stated():

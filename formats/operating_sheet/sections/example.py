@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from domain.arrays import Floats
+from domain.arrays import Flags, Floats
 from domain.results.rivers import river_release
 from domain.results.step_table import received
 from formats.operating_sheet.blocks import (
@@ -74,8 +74,23 @@ def _telling_step(sheet: PrintedRule) -> int:
         stage = trace.stage[:, plan.position]
         starts = np.diff(stage, prepend=0) > 0
         interest = starts * (stage + cuts.any(axis=1) * len(plan.stage_names))
-    low_first = -trace.start_storage.sum(axis=1)
-    return int(np.lexsort([low_first, interest, is_met, interest > 0])[-1])
+    storage = trace.start_storage.sum(axis=1)
+    half_full = -np.abs(storage - (storage.min() + storage.max()) / 2)
+    return int(np.lexsort([half_full, _ends_on_curve(sheet), interest, is_met, interest > 0])[-1])
+
+
+def _ends_on_curve(sheet: PrintedRule) -> Flags:
+    """By step: whether the first group's reservoirs end at their targets."""
+    system, network = sheet.system, sheet.system.network
+    if not network.groups:
+        return np.ones(len(system.timeline), dtype=bool)
+    group = network.groups[0]
+    held = system.by_chain(np.maximum(sheet.trace.storage - system.dead_storage, 0), group.members)
+    aims = (
+        sheet.trace.member_aim[:, [network.member_columns[d, m] for m in group.members]]
+        for d in group.demands
+    )
+    return np.asarray(np.any([np.isclose(held, aim).all(axis=1) for aim in aims], axis=0))
 
 
 def _volume(value: float, whole: float) -> str:

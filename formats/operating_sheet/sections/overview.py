@@ -22,7 +22,7 @@ from formats.operating_sheet.sections.hedging import hedged_demands
 from formats.operating_sheet.sections.stages import plans_with_lines
 from formats.operating_sheet.words import Words
 from formats.report.blocks import Missed
-from formats.report.service_words import stated_percent
+from formats.report.service_words import achieved_text, stated_percent
 from formats.report.words import brief_percent, number, score
 
 
@@ -92,11 +92,12 @@ def _level(w: Words, level: LevelHeadline) -> str:
 
 
 def _miss(w: Words, level: LevelHeadline) -> str:
-    name, achieved = level["name"], brief_percent(level["achieved"])
+    name, achieved = level["name"], achieved_text(level)
     if level["stated"]:
         return w("level_missed", name=name, level=_level(w, level), achieved=achieved)
     cut = stated_percent(level["cut"])
-    return w("cut_too_deep", name=name, cut=cut, failed=level["failed"], total=level["total"])
+    key = "cut_too_deep" if level["cut"] else "cut_not_allowed"
+    return w(key, name=name, cut=cut, failed=level["failed"], total=level["total"])
 
 
 def _restrictions(w: Words, found: Headlines) -> Table:
@@ -106,8 +107,7 @@ def _restrictions(w: Words, found: Headlines) -> Table:
     demands = found["demands"]
     promised = ["\n".join(_level(w, level) for level in d["levels"]) or NOTHING for d in demands]
     achieved = [
-        "\n".join(brief_percent(level["achieved"]) for level in d["levels"]) or NOTHING
-        for d in demands
+        "\n".join(achieved_text(level) for level in d["levels"]) or NOTHING for d in demands
     ]
     columns = [
         Column(w("years_restricted"), [years(demand) for demand in demands]),
@@ -122,7 +122,8 @@ def _restrictions(w: Words, found: Headlines) -> Table:
 
 def _procedure(sheet: PrintedRule) -> Iterator[str]:
     w, network = sheet.words, sheet.system.network
-    yield w("do_read", when=w(f"when_{sheet.step}"))
+    days = w.listed(w.day(f"{months[0]:02}-01") for months in sheet.periods)
+    yield w("do_read", when=w(f"when_{sheet.step}", days=days))
     has_stages, has_charts = bool(plans_with_lines(sheet)), bool(hedged_demands(sheet))
     if has_stages:
         yield w("do_stage")

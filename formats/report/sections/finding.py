@@ -32,7 +32,9 @@ def section(subject: ReportedRun) -> Section:
     result = subject.result
     lead = next((lead(subject) for key, lead in _LEADS.items() if result.get(key)), None)
     blocks = [*service.lead(subject), " ".join([_outcome(subject), *_worst_months(subject)])]
-    blocks += lead or [_score(subject)]
+    if "methods" not in result:  # a comparison sets the score beside the others
+        blocks.append(_score(subject))
+    blocks += lead or []
     if result.get("fresh"):
         blocks.append(unseen.summary(subject))
     return Section("Finding", [*blocks, *_notices(subject)])
@@ -42,6 +44,12 @@ def _outcome(subject: ReportedRun) -> str:
     system, years = subject.result["system"], subject.scenario["years"]
     over = f"over the {years:,.0f} years" if years >= 2 else "over the period"
     spill = f"{percent(system['spill_ratio'])} of the inflow spills"
+    if passing := system.get("mean_annual_side_inflow_spill"):
+        uncaught = system["spill_ratio"] * passing / system["mean_annual_spill"]
+        spill = (
+            f"{percent(system['spill_ratio'] - uncaught)} of the inflow spills over the dams, while "
+            f"{percent(uncaught)} passes where no reservoir could have caught it"
+        )
     if not system["mean_annual_demand"]:
         return f"Nothing is demanded of this system, and {spill} {over}."
     share = percent(1 - system["shortage_rate"]) + " of" if system["shortage_rate"] else "all"

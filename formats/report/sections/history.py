@@ -167,7 +167,8 @@ def _years(subject: ReportedRun) -> Table:
             *(Column(h, unit=unit) for h in headings),
         ],
         np.column_stack(columns).tolist(),
-        "A step counts in the year of its first day.",
+        "A step counts in the year of its first day."
+        + (" Spill includes side inflow that passes a junction." if subject.junctions else ""),
         in_report=False,
     )
 

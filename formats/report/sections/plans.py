@@ -35,7 +35,7 @@ def section(subject: ReportedRun) -> Section | None:
     for n, (plan, figures) in enumerate(zip(plans, subject.result["drought_plans"], strict=True)):
         lines = subject.result["rule"].get("drought_plans", {}).get(plan["id"])
         if not lines:
-            text = f"This rule has no lines for the plan {plan['name']}, so no stage ever starts."
+            text = f"This rule has no lines for the plan “{plan['name']}”, so no stage ever starts."
             blocks += [text, _cuts(subject, plan)]
             continue
         blocks.append(_account(subject, plan))
@@ -49,7 +49,7 @@ def section(subject: ReportedRun) -> Section | None:
 def _account(subject: ReportedRun, plan: PlanSummary) -> str:
     counted_in = [key for key in plan["reservoirs"] if key in subject.dams]
     text = (
-        f"The plan {plan['name']} reads the active storage of "
+        f"The plan “{plan['name']}” reads the active storage of "
         f"{listed(subject.reservoir_names(counted_in))}, which is "
         f"{subject.volume(plan['active_capacity'])} when full. A stage starts when that storage is "
         "below its line at the start of a step. It ends when storage is back "
@@ -87,7 +87,7 @@ def _through_the_year(plan: PlanSummary, lines: Json) -> Figure:
         "yaxis": share_axis("Percent full (%)", range=[0, 1], hoverformat=".1%"),
         "plot_bgcolor": PALE_BLUE,
     }
-    caption = f"The stages of {plan['name']} through the year, as shares of its active capacity."
+    caption = f"The stages of “{plan['name']}” through the year, as shares of its active capacity."
     legend = [Key("No stage", PALE_BLUE, "area"), *_keys(plan)]
     return Figure(caption, [Chart("", _zones(plan, days, values), layout, 260)], legend)
 
@@ -97,7 +97,7 @@ def _lines(subject: ReportedRun, plan: PlanSummary, lines: Json) -> Table:
     volumes = np.array([line_on(lines[s["id"]], dates) for s in plan["stages"]]).T
     return Table(
         "Stage lines",
-        f"The lines of {plan['name']}, as active storage.",
+        f"The lines of “{plan['name']}”, as active storage.",
         [Column("Date", "text"), *(Column(s["name"], unit=subject.unit) for s in plan["stages"])],
         [
             [day_and_month(day), *row]
@@ -120,14 +120,14 @@ def _cuts(subject: ReportedRun, plan: PlanSummary) -> Table:
         for key, demand in subject.demands.items()
         if any(key in stage["cuts"] for stage in stages)
     ]
-    caption = f"The cuts in each stage of {plan['name']}."
+    caption = f"The cuts in each stage of “{plan['name']}”."
     return Table("Stage cuts", caption, [Column("Demand", "text"), *columns], rows)
 
 
 def _time(plan: PlanSummary, figures: PlanFigures) -> Table:
     return Table(
         "Time in stages",
-        f"How often each stage of {plan['name']} is in force.",
+        f"How often each stage of “{plan['name']}” is in force.",
         [
             Column("Stage", "text"),
             Column("In this stage", "percent", "of the time"),
@@ -152,7 +152,7 @@ def _time(plan: PlanSummary, figures: PlanFigures) -> Table:
 def _through_the_record(subject: ReportedRun, plan: PlanSummary, lines: Json) -> list[Figure]:
     assert subject.steps
     dates, drought = subject.steps.dates, worst_drought(subject)
-    caption = f"The storage that {plan['name']} reads, and the stage in force."
+    caption = f"The storage that “{plan['name']}” reads, and the stage in force."
     is_short = not drought or subject.scenario["years"] <= _FEW_YEARS
     figures = [_stretch(subject, plan, lines if is_short else None, slice(None), caption)]
     if drought and not is_short:

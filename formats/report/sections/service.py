@@ -64,7 +64,10 @@ def _figures(subject: ReportedRun) -> list[tuple[str, str]]:
             return f": {demand['name']}" if is_one_of_many else ""
 
         figures += [
-            (years_restricted(often), f"years restricted{whose(often)}"),
+            (
+                years_restricted(often),
+                f"{'most ' if whose(often) else ''}years restricted{whose(often)}",
+            ),
             (brief_percent(deep["deepest_cut"]), f"deepest cut{whose(deep)}"),
             (duration(long["longest_days"]), f"longest restriction{whose(long)}"),
         ]
@@ -91,7 +94,7 @@ def restrictions(subject: ReportedRun, most: int | None = None) -> Table:
             Column("Promised", "text"),
             ["; ".join(map(promise, d["levels"])) or None for d in demands],
         ),
-        (Column("Promise", "text"), [_standing(d) for d in demands]),
+        (Column("Outcome", "text"), [_standing(d) for d in demands]),
         (Column("Deepest cut", "percent"), [d["deepest_cut"] for d in demands]),
         (Column("Allowed cut", "percent"), [d["max_cut"] for d in demands]),
         (Column("Longest restriction", "count", "days"), [d["longest_days"] for d in demands]),
@@ -110,7 +113,7 @@ def restrictions(subject: ReportedRun, most: int | None = None) -> Table:
 def _standing(demand: DemandHeadline) -> str | None:
     if not demand["levels"]:
         return None
-    return "kept" if all(level["met"] for level in demand["levels"]) else "missed"
+    return "met" if all(level["met"] for level in demand["levels"]) else "missed"
 
 
 def tables(subject: ReportedRun) -> list[Table]:
