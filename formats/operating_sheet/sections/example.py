@@ -40,7 +40,7 @@ class Example:
 
     @property
     def cuts(self) -> Floats:
-        return _cuts(self.sheet)[self.step]
+        return np.asarray(_cuts(self.sheet)[self.step])
 
 
 def sections(sheet: PrintedRule) -> Iterator[Section]:

@@ -69,7 +69,7 @@ def _lines(sheet: PrintedRule, d: int, in_volumes: bool) -> Floats:
     """[full, upper or lower, period]."""
     lower, upper = sheet.policy.charts[0, sheet.period_seasons, d].T
     full = sheet.active_capacity[:, reservoirs_of(sheet, d)].sum(axis=1) if in_volumes else 100.0
-    return np.array([np.ones_like(upper), upper, lower]) * full
+    return np.array([share * full for share in (np.ones_like(upper), upper, lower)])
 
 
 def _as_levels(sheet: PrintedRule, lines: dict[int, Floats]) -> dict[int, Floats]:

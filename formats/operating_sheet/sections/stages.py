@@ -81,12 +81,13 @@ class PrintedPlan:
         """[start or end, stage, date], as active storage, before the flood limits cap them."""
         lines = self.sheet.rule.drought_plans[self.plan.id]
         starts = np.array([line_on(lines[stage], dates) for stage in self.plan.stage_ids])
-        return np.array([starts, starts + self.plan.margin]) * self.capacity
+        return np.array([starts * self.capacity, (starts + self.plan.margin) * self.capacity])
 
     def caps(self, dates: Sequence[str]) -> Floats:
         """The active storage when all stand at their limits, in each date's month or season."""
         by_period = self.sheet.active_capacity[:, self.reservoirs].sum(axis=1)
-        return by_period[[self.sheet.period_of_month[int(day[:2]) - 1] for day in dates]]
+        periods = [self.sheet.period_of_month[int(day[:2]) - 1] for day in dates]
+        return np.asarray(by_period[periods])
 
     @cached_property
     def is_ever_capped(self) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from domain.inputs.scenario import Demand, Source
+from domain.inputs.scenario import Demand, Source, Transfer
 from formats.operating_sheet.blocks import (
     NOTHING,
     Block,
@@ -88,9 +88,10 @@ def _ways(sheet: PrintedRule) -> Iterator[Table]:
     sources = [source for demand in scenario.demands for source in demand.sources]
     ends = [(names[canal.origin], names[canal.to]) for canal in network.transfers]
     ends += [(names[link.reservoir], sheet.demand_names[link.demand]) for link in network.links]
+    ways: list[Transfer | Source] = [*scenario.transfers, *sources]
     stated = zip(
         ends,
-        [*scenario.transfers, *sources],
+        ways,
         [*profiles.transfer_capacity, *profiles.link_capacity],
         strict=True,
     )

@@ -47,8 +47,8 @@ def _outcome(subject: ReportedRun) -> str:
     if passing := system.get("mean_annual_side_inflow_spill"):
         uncaught = system["spill_ratio"] * passing / system["mean_annual_spill"]
         spill = (
-            f"{percent(system['spill_ratio'] - uncaught)} of the inflow spills over the dams, while "
-            f"{percent(uncaught)} passes where no reservoir could have caught it"
+            f"{percent(system['spill_ratio'] - uncaught)} of the inflow spills over the dams, "
+            f"while {percent(uncaught)} passes where no reservoir could have caught it"
         )
     if not system["mean_annual_demand"]:
         return f"Nothing is demanded of this system, and {spill} {over}."
