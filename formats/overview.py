@@ -10,7 +10,7 @@ from domain.arrays import Days, Floats, Ints, Json
 from domain.inputs.drought_plans import NORMAL
 from domain.results.headlines import Headlines, headlines
 from domain.results.result import Result
-from domain.results.run_types import RunFigures
+from domain.results.run_types import RunFigures, Swing
 from domain.results.scenario_types import ScenarioSummary
 from domain.results.step_table import StepTable
 from formats.report.drought import worst_drought
@@ -46,6 +46,8 @@ class Overview(RunFigures):
     scenario: ScenarioSummary
     rule: Json
     headlines: Headlines
+    warnings: list[str]
+    largest_swing: NotRequired[Swing | None]
     history: NotRequired[History]
 
 

@@ -19,7 +19,7 @@ from api.service import Service
 from domain.arrays import Json
 from domain.inputs.tables import Reading
 from domain.studies import STUDIES
-from formats.files import example_path
+from formats.files import example_path, plan_example_path
 from formats.report.page import plotly_path, script_sources
 from store.errors import NotFoundError
 
@@ -58,7 +58,7 @@ def get_forms() -> Json:
         "reading": Reading.model_json_schema(),
         "example": [
             f"example/{path.name}"
-            for path in (example_path(), *example_path().parent.glob("*.csv"))
+            for path in (plan_example_path(), *example_path().parent.glob("*.csv"))
         ],
         "kinds": {
             kind: {

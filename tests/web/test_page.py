@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from formats.files import example_path
+from formats.files import plan_example_path
 from tests.dispatching import RULE, pi_series, pi_storages, valley
 from tests.formats import studied
 from tests.support import demand, scenario
@@ -50,7 +50,7 @@ def test_from_the_key_to_a_dispatch_with_no_error_and_no_internet(visit, page, k
     expect(page.get_by_label("Key")).to_have_accessible_description(re.compile("not known"))
     sign_in(page, keyed_service, "approver")
     press(page, "Load the example")
-    heading(page, json.loads(example_path().read_bytes())["name"])
+    heading(page, json.loads(plan_example_path().read_bytes())["name"])
     unfold(page, "How inflow_monthly.csv was read")
     assert rows_of(page, "Columns of inflow_monthly.csv")[0][:2] == ["panjiakou", "1962-01-01"]
 

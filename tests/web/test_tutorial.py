@@ -12,7 +12,7 @@ from tests.support import ROOT
 from tests.web.steps import downloaded, file_of, fits_the_window, heading, id_in, paste, rows_of
 
 TUTORIAL = ROOT / "docs" / "tutorial.md"
-MOST_HEIGHT = 620
+MOST_HEIGHT, MARGIN = 720, 10
 STORAGES = {"north": 45, "south": 20}
 
 
@@ -22,8 +22,9 @@ def picture(page, name, part):
         path = TUTORIAL.parent / "pictures" / f"{name}.png"
         page.wait_for_timeout(1500)
         box = part.evaluate("part => ({ ...part.getBoundingClientRect().toJSON(), scrollY })")
-        clip = {"x": box["x"], "y": box["y"] + box["scrollY"], "width": box["width"]}
-        clip["height"] = min(box["height"], MOST_HEIGHT)
+        clip = {"x": box["x"] - MARGIN, "y": box["y"] + box["scrollY"] - MARGIN}
+        size = box["width"], min(box["height"], MOST_HEIGHT)
+        clip["width"], clip["height"] = (length + 2 * MARGIN for length in size)
         page.screenshot(path=path, clip=clip, full_page=True, style=".bar { display: none }")
 
 
@@ -100,6 +101,7 @@ def test_from_a_workbook_to_todays_releases_in_ten_actions(page, embedded_servic
     page.get_by_role("link", name="中文").click()
     expect(sheet).to_contain_text("调度")
     page.goto(f"{embedded_service.url}/#/rules/{rule_id}")
+    page.set_viewport_size({"width": 1360, "height": 800})
     user.follow("Adjust")
     page.get_by_role("slider", name="Watch, the whole line").press("PageUp")
     expect(page.locator(".outcome")).to_contain_text("Before your changes")

@@ -1,7 +1,7 @@
 // What a rule means for those who depend on it: how often, how deep and how long they are cut.
-import { column, facts, figure, h, table } from "../dom.js";
+import { column, facts, figure, h, notice, table } from "../dom.js";
 import { ABOUT_SCORE, counted, duration, monthText, namer, number, percent } from "../words.js";
-import { score, stageName, unitOf, volumeText } from "../words.js";
+import { score, stageName, unitOf, volumeText, warningText } from "../words.js";
 import { capacityOf, storageOf } from "./runs.js";
 
 const MOST_LISTED = 8;
@@ -137,6 +137,11 @@ export function headlines(run, { before, isBrief } = {}) {
     ]),
   );
 }
+
+export const warningsOf = (...runs) =>
+  [...new Set(runs.flatMap((run) => run?.warnings ?? []))].map((text) =>
+    notice(warningText(text, runs[0].scenario)),
+  );
 
 export function timeInStages(plan, run) {
   const found = run.drought_plans?.find(({ id }) => id === plan.id);

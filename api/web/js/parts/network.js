@@ -58,7 +58,7 @@ export function network(scenario, { width = 900, height = 460, choose } = {}) {
   if (!count) return h("p.soft", "The network is drawn here as you add reservoirs and demands.");
   if (count > MOST_DRAWN) return h("p.soft", "The network is too large to draw here.");
   const scaleOf = (graph) =>
-    Math.min(1.1, width / graph.graph().width, height / graph.graph().height);
+    Math.min(1.15, width / graph.graph().width, height / graph.graph().height);
   const [down, across] = [
     graphOf(scenario, "TB", 46),
     graphOf(scenario, "LR", Math.max(width / 12, 48)),
@@ -111,7 +111,7 @@ export function network(scenario, { width = 900, height = 460, choose } = {}) {
     "svg.network",
     {
       viewBox: `0 0 ${size.width} ${size.height}`,
-      width: size.width * Math.max(scaleOf(graph), 0.55),
+      width: size.width * Math.max(scaleOf(graph), 0.7),
       role: choose ? "group" : "img",
       "aria-label": "The network",
     },

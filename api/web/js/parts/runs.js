@@ -1,5 +1,5 @@
 // A run is a rule on a scenario's record. The service gives it as an overview.
-import { getOnce, pathOf, post } from "../api.js";
+import { get, getOnce, pathOf, post } from "../api.js";
 
 export const preview = (scenarioId, rule) =>
   post(`${pathOf("scenarios", scenarioId)}/preview`, { rule });
@@ -15,6 +15,13 @@ export async function runOfRule(rule) {
     if (stored && JSON.stringify(stored.rule) === JSON.stringify(rule.rule)) return stored;
     throw error;
   }
+}
+
+/** The result of the job that found this very rule, if there is one. */
+export async function resultBehind(rule) {
+  const result =
+    rule.job_id && (await get(`${pathOf("jobs", rule.job_id)}/result`).catch(() => null));
+  return result?.rule_id === rule.id ? result : undefined;
 }
 
 /** A summary that an older release stored has none. */

@@ -5,7 +5,7 @@ import { field, numberInput, select } from "../form.js";
 import { counted, monthText, number, percent, routeName, stageName, unitOf } from "../words.js";
 import { volumeText } from "../words.js";
 import { stageColours } from "./plot.js";
-import { plansOf } from "./runs.js";
+import { capacityOf, plansOf } from "./runs.js";
 
 const NORMAL = { id: "normal", name: "No stage" };
 const stageIn = (plan, id) => plan.stages.find((stage) => stage.id === id) ?? NORMAL;
@@ -84,6 +84,7 @@ export function stagesDecided(answer, summary) {
           at.level != null && `, level ${at.level.toFixed(2)} ${decided.level_unit}`,
         ),
       ];
+    const hasDead = capacityOf(summary, plan.reservoirs).dead > 0;
     const name = stageName(stageIn(plan, decided.stage));
     const box = h(
       "div.stage",
@@ -92,7 +93,7 @@ export function stagesDecided(answer, summary) {
           titleOf("Drought stage", plan, summary),
           [h("strong", name), decided.since && h("small", `since ${decided.since}`)],
         ],
-        ["Storage now", storage(decided.start)],
+        [hasDead ? "Storage now, with dead storage" : "Storage now", storage(decided.start)],
         [
           `${stageName(stageIn(plan, decided.next_stage))} starts below`,
           storage(decided.next_starts_below),

@@ -86,7 +86,7 @@ export function linesShown(plan, lines, scenario) {
     chart(plan, lineOf),
     h(
       "details",
-      h("summary", "The storages at which stages start"),
+      h("summary", "The storages at which stages start, with dead storage"),
       table(
         `Lines of ${stageName(plan)}`,
         [column("On", dateName), ...columns],

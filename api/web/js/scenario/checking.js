@@ -22,19 +22,26 @@ export async function check(draft) {
   };
 }
 
+// What is not filled in yet: the service's words, ours, and the field meant if it is one inside.
+const UNFILLED = [
+  [/^This field is required|should have at least 1 character/, "This is needed."],
+  [/should have at least 1 item/, "Add at least one."],
+  [/^This series has no values/, "Choose a table, or upload one."],
+  [/needs 'column'/, "Choose a column.", "/column"],
+  [/needs 'start'/, "This is needed.", "/start"],
+  [/needs 'step'/, "This is needed.", "/step"],
+];
+
 /** The service speaks of a file's fields and of fractions, and the page shows neither. */
 function plainly({ pointer, detail }, draft) {
   const path = partsOf(pointer),
     { value } = new Place(draft, path);
+  const [, words, inside = ""] = UNFILLED.find(([pattern]) => pattern.test(detail)) ?? [];
+  if (words) return { pointer: pointer + inside, detail: words, isUnfilled: true };
   if (/valid (number|integer)|is not a share/.test(detail) && typeof value === "string")
-    detail = value ? NOT_A_NUMBER : "This needs a number.";
-  else if (isPercent(path) && typeof value === "number" && (value < 0 || value > 1))
-    detail = "Give a percentage, from 0 to 100.";
-  else if (detail.startsWith("This field is required")) detail = "This is needed.";
-  else if (detail.startsWith("This series has no values"))
-    detail = "Choose a table, or upload one.";
-  else if (detail.includes("needs 'column'"))
-    [pointer, detail] = [`${pointer}/column`, "Choose a column."];
+    return { pointer, detail: value ? NOT_A_NUMBER : "This needs a number.", isUnfilled: !value };
+  if (isPercent(path) && typeof value === "number" && (value < 0 || value > 1))
+    return { pointer, detail: "Give a percentage, from 0 to 100." };
   return { pointer, detail };
 }
 

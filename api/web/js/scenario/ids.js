@@ -89,12 +89,10 @@ export function remove(part) {
 /** For `choiceCell`. Parts that share a name are told apart by their ids. */
 export function reservoirChoices(draft, none, except) {
   return () => {
-    const all = listIn(draft.document, "reservoirs").filter(isObject);
+    const all = listIn(draft.document, "reservoirs").filter(isObject),
+      own = except?.value;
     const uses = Map.groupBy(all, nameOf);
     const text = (r) => (uses.get(nameOf(r)).length > 1 ? `${nameOf(r)} (${r.id})` : nameOf(r));
-    return [
-      [undefined, none],
-      ...all.filter((r) => r !== except?.value).map((r) => [r.id, text(r)]),
-    ];
+    return [[undefined, none], ...all.filter((r) => r !== own).map((r) => [r.id, text(r)])];
   };
 }

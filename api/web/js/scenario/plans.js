@@ -1,6 +1,7 @@
 // Drought plans: the list's columns, and one plan's reservoirs, stages and cuts.
 import { h } from "../dom.js";
 import { liveText, numberCell, percentCell, reshaping } from "../editing/cells.js";
+import { isObject } from "../editing/draft.js";
 import { grid, months } from "../editing/grid.js";
 import { field, select } from "../form.js";
 import { fold, idField, nameCell } from "./fields.js";
@@ -48,7 +49,7 @@ export const PLANS = {
 };
 
 function members(place) {
-  const all = listIn(place.draft.document, "reservoirs");
+  const all = listIn(place.draft.document, "reservoirs").filter(isObject);
   const onchange = () => {
     const chosen = all.filter((_, n) => boxes[n].checked).map((r) => r.id);
     place.set(chosen.length === all.length ? undefined : chosen);
@@ -87,7 +88,7 @@ function stages(list, saved) {
 
 function cuts(list) {
   const { draft } = list,
-    demands = listIn(draft.document, "demands");
+    demands = listIn(draft.document, "demands").filter(isObject);
   if (!demands.length) return h("p.soft", "Add the demands first.");
   const cutOf = (stage, d) => stage.at("cuts", String(demands[d].id));
   const cell = (stage, s) => (d) =>

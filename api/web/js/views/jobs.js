@@ -1,7 +1,7 @@
 import { download, everyItem, get, may, pathOf, scenarioOf, send } from "../api.js";
 import { badge, card, facts, fill, h, hashOf, link, linkButton, notice } from "../dom.js";
 import { action, alertBox, attempt } from "../form.js";
-import { headlines } from "../parts/headlines.js";
+import { headlines, warningsOf } from "../parts/headlines.js";
 import { journey } from "../parts/journey.js";
 import { isActive, jobs } from "../parts/lists.js";
 import { optionName } from "../parts/options.js";
@@ -127,6 +127,7 @@ async function showResult(job, outcome, report, alert, signal) {
     card(
       "On the record",
       headlines(run),
+      warningsOf(run),
       h(
         "div.row",
         main && linkButton("Review the rule", hashOf("rules", main.id), "a.button.primary"),

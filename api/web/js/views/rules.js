@@ -3,16 +3,16 @@ import { anchored, badge, card, confirmed, h, hashOf, link, linkButton } from ".
 import { notice } from "../dom.js";
 import { action, alertBox } from "../form.js";
 import { approval } from "../parts/approval.js";
-import { headlines, timeInStages } from "../parts/headlines.js";
+import { headlines, timeInStages, warningsOf } from "../parts/headlines.js";
 import { History } from "../parts/history.js";
 import { journey } from "../parts/journey.js";
 import { rules } from "../parts/lists.js";
 import { operations } from "../parts/operations.js";
-import { plansOf, runOfRule } from "../parts/runs.js";
+import { plansOf, resultBehind, runOfRule } from "../parts/runs.js";
 import { curvesShown } from "../rule/curves.js";
 import { hedgingShown } from "../rule/hedging.js";
 import { linesShown } from "../rule/lines.js";
-import { ABOUT_SCORE, namer, ruleName, stageName, when } from "../words.js";
+import { ABOUT_SCORE, namer, percent, ruleName, stageName, when } from "../words.js";
 import { sheetLinks } from "./sheet.js";
 
 export async function ruleList() {
@@ -27,8 +27,9 @@ export async function ruleView({ id, part }) {
   const path = pathOf("rules", id);
   const [rule, standing] = await Promise.all([get(path), get(`${path}/status`)]);
   const scenario = await scenarioOf(rule.scenario_id);
-  const [steps, run] = await Promise.all([
+  const [steps, result, run] = await Promise.all([
     journey(part === "approve" ? part : "review", { scenario, rule }),
+    resultBehind(rule),
     runOfRule(rule).catch((error) => error),
   ]);
   const isRun = !(run instanceof Error),
@@ -48,7 +49,17 @@ export async function ruleView({ id, part }) {
       ` by ${rule.created_by}.`,
     ),
     actions(rule, standing),
-    card("On the record", isRun ? [headlines(run), history.element] : notice(run.message)),
+    card(
+      "On the record",
+      isRun
+        ? [
+            headlines(run),
+            warningsOf(run, result),
+            history.element,
+            result?.training && h("p.hint", result.training.note),
+          ]
+        : notice(run.message),
+    ),
     plansOf(scenario.summary).map((plan) =>
       card(
         `Drought stages: ${stageName(plan)}`,
@@ -63,6 +74,7 @@ export async function ruleView({ id, part }) {
       card(
         `Balancing curves: ${entry.members.map(namer(scenario.summary.reservoirs)).join(", ")}`,
         curvesShown(entry, scenario),
+        entry.members.includes(run.largest_swing?.reservoir) && swing(run),
       ),
     ),
     Object.keys(rule.rule.hedging).length > 0 &&
@@ -80,6 +92,17 @@ export async function ruleView({ id, part }) {
       ),
     ),
   ];
+}
+
+function swing({
+  largest_swing: { change, reservoir, from_season: from, to_season: to },
+  scenario,
+}) {
+  const name = namer(scenario.reservoirs)(reservoir);
+  return h(
+    "p.hint",
+    `The largest swing: the target of ${name} moves by ${percent(change)} of its active capacity from season ${from} to ${to}.`,
+  );
 }
 
 function actions({ id, job_id: jobId, scenario_id: scenarioId, ...rule }, { status }) {

@@ -35,7 +35,8 @@ const EMPTY = {
   reservoirs: [],
 };
 const PAUSE_MS = 400,
-  MOST_LISTED = 8;
+  MOST_LISTED = 8,
+  MOST_DRAWN_AT_ONCE = 30;
 const titleOf = (document) => String(document?.name || "A new scenario");
 
 export const newDraftAddress = () => hashOf("drafts", Date.now().toString(36));
@@ -68,6 +69,8 @@ class Editor {
   #tab = "general";
   #chosen = {}; // the row whose form is shown, by list
   #faults = [];
+  #marksUnfilled = false; // a new form is not all red: only once the user asks what is missing
+  #drawLater;
   #panel = h("div.panel", { role: "tabpanel" });
   #form = h("div.part");
   #drawing = h("div");
@@ -231,8 +234,21 @@ class Editor {
     if (outline === this.#outline) return;
     this.#outline = outline;
     const choose = (pointer) => this.#goTo(pointer);
-    fill(this.#drawing, network(this.draft.document ?? {}, { width: 440, height: 440, choose }));
-    this.#mark();
+    const draw = () => {
+      const width = this.#drawing.clientWidth || 440;
+      fill(this.#drawing, network(this.draft.document ?? {}, { width, height: 440, choose }));
+      this.#mark();
+    };
+    // A large network takes long enough to slow down typing.
+    const isLarge = this.#drawing.querySelectorAll("[data-part]").length > MOST_DRAWN_AT_ONCE;
+    clearTimeout(this.#drawLater);
+    if (isLarge) this.#drawLater = setTimeout(draw, PAUSE_MS);
+    else draw();
+  }
+
+  #goToFault(pointer) {
+    this.#marksUnfilled = true;
+    this.#goTo(pointer);
   }
 
   #goTo(pointer) {
@@ -262,7 +278,8 @@ class Editor {
     );
     const isHere = ({ pointer }) =>
       !LISTS[this.#tab] || cells.has(pointer) || pointer.startsWith(`${shown}/`);
-    markFaults(this.#panel, this.#faults.filter(isHere));
+    const isDue = (fault) => this.#marksUnfilled || !fault.isUnfilled;
+    markFaults(this.#panel, this.#faults.filter(isHere).filter(isDue));
     for (const part of this.#drawing.querySelectorAll("[data-part]")) {
       const { part: pointer } = part.dataset;
       part.classList.toggle("chosen", pointer === shown);
@@ -282,7 +299,7 @@ class Editor {
         "li",
         h(
           "button.link",
-          { type: "button", onclick: () => this.#goTo(pointer) },
+          { type: "button", onclick: () => this.#goToFault(pointer) },
           placeName(document, partsOf(pointer)) || "The scenario",
         ),
         ": ",
@@ -310,7 +327,7 @@ class Editor {
     );
     if (!errors.length) fill(this.#alert);
     if (this.opensAtFault && errors.length && !this.draft.canUndo && this.#tab === "general")
-      this.#goTo(errors[0].pointer);
+      this.#goToFault(errors[0].pointer);
     this.opensAtFault = false;
   }
 
@@ -322,7 +339,7 @@ class Editor {
     const answer = await check(draft);
     this.#checked(answer);
     if (answer.errors.length) {
-      setTimeout(() => this.#goTo(answer.errors[0].pointer));
+      setTimeout(() => this.#goToFault(answer.errors[0].pointer));
       throw new Refusal("It cannot be saved yet. The check lists what is needed.");
     }
     const query = parent ? `?parent_id=${encodeURIComponent(parent.id)}` : "";
