@@ -22,7 +22,13 @@ _GAP_FIELDS = ("fill", "longest_gap", "keep")
 
 def document_of(scenario: Scenario) -> Json:
     """With the fields that its author stated."""
-    return scenario.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+    document = scenario.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+    for _, series, node, _ in series_in(scenario, document):
+        if series.join:  # where null undoes an option of the series
+            node["join"] = [
+                part.model_dump(mode="json", exclude_unset=True) for part in series.join
+            ]
+    return document
 
 
 def series_in(

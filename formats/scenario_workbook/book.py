@@ -83,8 +83,10 @@ class Book:
 
     def refuse(self, cell: Cell, message: str, path: FieldPath = ()) -> None:
         fault = CellFault(path, message, place=cell.place)
-        if len(self.faults) < _MOST_REMARKS and fault not in self.faults:
+        if fault not in self.faults:
             self.faults.append(fault)
+        if len(self.faults) == _MOST_REMARKS:
+            raise InputError(self.faults)
 
     def warn(self, cell: Cell, message: str) -> None:
         if len(self.warnings) < _MOST_REMARKS:

@@ -47,6 +47,7 @@ class _Reader:
             raise InputError(book.faults)
         self._rows = {sheet: rows or [] for sheet, rows in found.items()}
         self._fields = FieldReader(book, self._rows[sheets.RESERVOIRS], self._rows[sheets.DEMANDS])
+        self._positions: dict[str, dict[str, int]] = {}  # by kind and id
         self._document: Json = {"format": NEWEST_FORMAT}
 
     def document(self) -> Json:
@@ -105,9 +106,10 @@ class _Reader:
         id = self._fields.value(row, sheet.column(kind))
         if not self._has(row, kind):
             return None
-        for position, item in enumerate(items):
-            if item.get("id") == id:
-                return item, (f"{kind}s", position)
+        if kind not in self._positions:
+            self._positions[kind] = {item.get("id"): n for n, item in enumerate(items)}
+        if (position := self._positions[kind].get(id)) is not None:
+            return items[position], (f"{kind}s", position)
         hint = suggestion(id, (item["id"] for item in items if "id" in item))
         self._book.refuse(row[kind], f"There is no {kind} '{id[:100]}'. {hint}")
         return None

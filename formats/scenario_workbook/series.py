@@ -53,6 +53,7 @@ class SeriesReader:
         }
         self._records = RecordSheets(book, marks)
         self._monthly: dict[str, list[MonthlyRow] | None] = {}
+        self._monthly_by_name: dict[tuple[str, str], list[MonthlyRow]] = {}
         self._used: set[str] = set()  # the places of names
         names = [name for name in book.grids if name not in book.taken and len(book.grids[name])]
         self._own = [name for name in names if MONTHLY.is_named(name) or _is_dated(name)]
@@ -189,7 +190,7 @@ class SeriesReader:
     def _on(self, sheet: str, name: str, layout: Json) -> list[MonthlyRow] | list[Found]:
         if not _is_dated(sheet):
             rows = self._monthly_rows(sheet)
-            found = [row for row in rows or () if plain_name(name) in map(plain_name, row.names)]
+            found = self._monthly_by_name.get((sheet, plain_name(name)), [])
             if MONTHLY.is_named(sheet) and rows is None:
                 message = "No row or column names the twelve months, each once. Write Jan to Dec."
                 raise CellError(Cell(sheet), message)
@@ -201,6 +202,9 @@ class SeriesReader:
         if sheet not in self._monthly:
             is_short = len(self._book.grids[sheet]) <= _MOST_MONTHLY_ROWS or sheet in self._own
             self._monthly[sheet] = monthly_rows(self._book.lines(sheet)) if is_short else None
+            for row in self._monthly[sheet] or ():
+                for name in set(map(plain_name, row.names)):
+                    self._monthly_by_name.setdefault((sheet, name), []).append(row)
         return self._monthly[sheet]
 
 

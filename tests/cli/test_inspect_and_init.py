@@ -2,6 +2,7 @@
 
 import json
 
+from formats.files import load_system
 from tests.support import run_command
 
 
@@ -11,9 +12,13 @@ def test_what_init_writes_checks_and_calibrates(tmp_path):
     assert (tmp_path / "inflow.csv").read_text() == "mine"
     checked = run_command("check", "scenario.yaml", cwd=tmp_path)
     assert (checked.returncode, checked.stderr) == (0, "")
-    options = ("--out", "out", "--evaluations", 500)
+    options = ("--out", "out", "--evaluations", 3000)
     assert run_command("calibrate", "scenario.yaml", *options, cwd=tmp_path).returncode == 0
-    assert json.loads((tmp_path / "out" / "rule.json").read_text())["balancing"]
+    result = json.loads((tmp_path / "out" / "result.json").read_bytes())
+    assert result["rule"]["balancing"]
+    assert result["service_met"]
+    assert all(stage["times_started"] for stage in result["drought_plans"][0]["stages"])
+    assert load_system(tmp_path / "scenario.xlsx").content_hash == result["scenario_hash"]
     (tmp_path / "scenario.yaml").write_text("edited")
     assert run_command("init", cwd=tmp_path).returncode == 2
     assert (tmp_path / "scenario.yaml").read_text() == "edited"
