@@ -17,8 +17,10 @@ def _headlines(result: Result) -> None:
     for line in service.misses(subject):
         output.print(f"  - {line}")
     promised = ["Promised"] if found["states_levels"] else []
+    headings = ["Demand", "Years restricted", *promised, "Deepest cut", "Longest restriction"]
     print_table(
-        ["Demand", "Years restricted", *promised, "Deepest cut", "Longest restriction"],
+        # In a narrow window, headings are folded so that names need not be.
+        [each.replace(" ", "\n") for each in headings] if output.width < 100 else headings,
         [
             [
                 demand["name"],

@@ -117,7 +117,7 @@ def _restrictions(w: Words, found: Headlines) -> Table:
         Column(w("longest_restriction"), [f"{d['longest_days']:,}" for d in demands]),
     ]
     names = text_column(w("demand"), [demand["name"] for demand in demands])
-    return Table(w("restrictions"), [names], used(columns))
+    return Table(w("restrictions"), [names], used(columns), w("restrictions_note"))
 
 
 def _procedure(sheet: PrintedRule) -> Iterator[str]:

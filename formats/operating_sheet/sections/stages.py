@@ -33,6 +33,7 @@ from formats.report.service_words import stated_percent
 from formats.report.words import clipped
 
 _ENDS = "#55626f"
+_LABEL_LETTERS = 16
 _LABEL_DAYS, _LABEL_HEIGHT = 48, 0.04  # the second as a share of the chart's
 
 
@@ -230,7 +231,8 @@ def _figure(plan: PrintedPlan) -> Figure:
     zones = [(w("normal"), caps, PALE_BLUE), *zip(plan.stage_names, starts, colours, strict=True)]
     for (name, top, colour), below in zip(zones, [*starts, 0 * caps], strict=True):
         chart.add_area(days, top, colour)
-        _label(chart, days, top, below, clipped(name, 24))
+        if clipped(name, _LABEL_LETTERS) == name:  # or else the legend alone has it
+            _label(chart, days, top, below, name)
     legend = [Key(name, colour, "area") for name, _, colour in zones]
     for start, end in zip(starts, ends, strict=True):
         chart.add_line(days, start, NAVY)

@@ -39,7 +39,8 @@ def section(subject: ReportedRun) -> Section | None:
 _NOTE = (
     "Reliability is the share of steps, or of years, with no cut at all, or the share of the "
     "volume that was supplied; a small cut by hedging counts as a miss. Resilience is the chance "
-    "that a step with a cut ends its run. Vulnerability is the mean of each run's deepest cut."
+    "that a step with a cut ends its run. Vulnerability is the mean of each run's deepest cut. "
+    "A declared cut that surplus water made good does not count here."
 )
 _RATE = (
     "Percent full is active storage over active capacity. "
@@ -67,12 +68,15 @@ def objective_columns() -> dict[str, Column]:
 
 
 def water_columns(subject: ReportedRun) -> dict[str, Column]:
-    flows = ("inflow", "demand", "supply", "shortage", "spill", "losses")
-    columns = {
-        f"mean_annual_{flow}": Column(flow.capitalize(), unit=subject.yearly) for flow in flows
+    flows = {
+        flow: flow.capitalize() for flow in ("inflow", "demand", "supply", "shortage", "spill")
     }
     if subject.result["system"].get("mean_annual_side_inflow_spill"):
-        columns["mean_annual_reservoir_spill"] = Column("Spill over dams", unit=subject.yearly)
+        flows["reservoir_spill"] = "Spill over dams"
+    columns = {
+        f"mean_annual_{flow}": Column(heading, unit=subject.yearly)
+        for flow, heading in (flows | {"losses": "Losses"}).items()
+    }
     return columns | {
         "shortage_rate": Column("Shortage", "percent", "of demand"),
         "spill_ratio": Column("Spill", "percent", "of inflow"),

@@ -12,7 +12,7 @@ from formats.report.words import listed, number
 
 
 def section(subject: ReportedRun) -> Section | None:
-    blocks: list[Block] = [*facts(subject), *_spill(subject)]
+    blocks: list[Block] = [text for part in (facts, _spill) if (text := " ".join(part(subject)))]
     blocks += [table for table in (_limits(subject), _licences(subject)) if table.rows]
     return Section("Rivers and their limits", blocks) if blocks else None
 
@@ -22,7 +22,7 @@ def facts(subject: NamedScenario) -> Iterator[str]:
     for key, junction in subject.junctions.items():
         text = f"{junction['name']} is a junction: it stores nothing."
         if targets := [d["name"] for d in subject.flow_targets.values() if key in d["sources"]]:
-            text += f" Water that passes it counts toward the flow target {listed(targets)}."
+            text += f" Water that passes it counts toward its flow target ({listed(targets)})."
         yield text
     if balanced := [r["name"] for r in subject.reservoirs.values() if r.get("balanced")]:
         verb, it = ("is", "it shares") if len(balanced) == 1 else ("are", "they share")
