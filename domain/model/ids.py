@@ -15,8 +15,11 @@ def transfer_ids(scenario: Scenario) -> list[str]:
 
 
 def _numbered(names: Iterable[str]) -> list[str]:
-    ids, seen = [], Counter[str]()
+    ids, seen = dict[str, None](), Counter[str]()
     for name in names:
-        seen.update([name])
-        ids.append(f"{name}#{seen[name]}" if seen[name] > 1 else name)
-    return ids
+        id = name
+        while id in ids:  # a user's own id may end in #2 as well
+            seen.update([name])
+            id = f"{name}#{seen[name] + 1}"
+        ids[id] = None
+    return list(ids)
