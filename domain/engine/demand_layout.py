@@ -1,6 +1,7 @@
 """The part of the kernel's tables that says how each demand is served."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import Any
 
 from domain.arrays import Json
@@ -28,6 +29,7 @@ class DemandRows:
             for place, member in enumerate(group.members)
         }
         self._reaches = list(dict.fromkeys(network.reaches))
+        self._stands_for = cache(network.stands_for)  # many demands may share one large group
         self._members: list[Json] = []
         self._bottlenecks: list[Json] = []
         self._licences: list[Json] = []
@@ -96,7 +98,7 @@ class DemandRows:
             # What will pass a flow target anyway must not be released a second time.
             return junctions if link.is_minimum_flow and rivers.forks(link.reservoir) else ()
         # A curve takes a member's overflow first, but does not see that of one dam in a series.
-        alone = {each[0] for each in self._network.stands_for(link.members) if len(each) == 1}
+        alone = {each[0] for each in self._stands_for(link.members) if len(each) == 1}
         above = (u for junction in junctions for u in rivers.tributaries[junction])
         return list(dict.fromkeys([*junctions, *(u for u in above if u not in alone)]))
 
@@ -145,7 +147,7 @@ class DemandRows:
         if self._sources[column].capacity or self._links[row]["is_limited"]:
             self._bottlenecks.append({"link": row, "reservoir": NOWHERE, "members": (start, end)})
 
-    def _member_rows(self, members: Sequence[int], efficiency: float, link: int) -> list[Json]:
+    def _member_rows(self, members: tuple[int, ...], efficiency: float, link: int) -> list[Json]:
         return [
             {
                 "efficiency": efficiency,
@@ -153,7 +155,7 @@ class DemandRows:
                 "link": link,
                 "stands_for": append(self._lists, reservoirs),
             }
-            for member, reservoirs in zip(members, self._network.stands_for(members), strict=True)
+            for member, reservoirs in zip(members, self._stands_for(members), strict=True)
         ]
 
     def _counts_passing(self, d: int) -> bool:

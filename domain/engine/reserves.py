@@ -101,5 +101,5 @@ def _least_storage(now: TimeStep, giver: int, share: Lanes) -> Lanes:
 
 @inlined
 def _reserve(now: TimeStep, r: int) -> float:
-    reserve: float = max(now.forcing.reserve[now.step, r], now.layout.reservoirs[r].dead_storage)
-    return reserve
+    reserve: float = min(now.forcing.reserve[now.step, r], now.forcing.limit[now.step, r])
+    return max(reserve, float(now.layout.reservoirs[r].dead_storage))

@@ -23,7 +23,7 @@ from domain.engine.state import (
     new_state,
     recorded_sizes,
 )
-from domain.engine.trace import Trace
+from domain.engine.trace import Trace, flows_of
 from domain.model.assembly import build_system
 from domain.model.service import level_totals
 from domain.model.system import System
@@ -142,16 +142,13 @@ class Engine:
         storage: Floats | None,
         allowance: Floats | None,
     ) -> Trace:
-        system, sizes = self.system, recorded_sizes(self.system)
-        rows = np.empty((steps[1] - steps[0], sum(sizes.values())))
+        rows = np.empty((steps[1] - steps[0], sum(recorded_sizes(self.system).values())))
         candidates = self._candidates(policy.pick([0]), storage, allowance)
         self._run(candidates, steps, policy, rows)
-        columns = np.split(rows, np.cumsum(list(sizes.values()))[:-1], axis=1)
-        flows = dict(zip(sizes, columns, strict=True))
+        flows = flows_of(self.system, rows)
         start_storage = np.roll(flows["storage"], 1, axis=0)
-        start_storage[system.timeline.restart[slice(*steps)]] = candidates.initial_storage[0]
+        start_storage[self.system.timeline.restart[slice(*steps)]] = candidates.initial_storage[0]
         start_storage[0] = candidates.initial_storage[0]
-        _add_up_aims(system, flows)
         index, excess, spill = candidates.terms[0].tolist()
         return Trace(
             start_storage=start_storage,
@@ -256,16 +253,6 @@ class Engine:
             self._local.state = new_state(self.system, *self._local.sizes)
         state: State = self._local.state
         return state
-
-
-def _add_up_aims(system: System, flows: dict[str, Floats]) -> None:
-    network, aims = system.network, flows["member_aim"]
-    for d, members in enumerate(network.members):
-        if len(members) == 1:
-            aims[:, network.member_columns[d, members[0]]] = np.nan
-    for n, link in enumerate(network.links):
-        columns = [network.member_columns[link.demand, member] for member in link.members]
-        flows["member_target"][:, n] = aims[:, columns].sum(axis=1) if columns else np.nan
 
 
 def warm_up() -> None:

@@ -99,6 +99,21 @@ SQUARE_PRICE, EXCESS_PRICE = 100.0, 1000.0
 
 def recorded_sizes(system: System) -> dict[str, int]:
     """The rows that a trace records. They lie first and together in memory, in this order."""
+    scenario = system.scenario
+    has_reserve = any(reservoir.reserve for reservoir in scenario.reservoirs)
+    is_used = {
+        "refill": has_reserve,
+        "reservoir_limit": has_reserve or any(r.max_release for r in scenario.reservoirs),
+        "declared_cut": bool(scenario.drought_plans),
+        "counted": any(demand.is_minimum_flow for demand in scenario.demands),
+        "licence_used": any(source.licence for source in scenario.sources),
+        "member_target": False,  # it is added up from `member_aim`
+    }
+    return {name: size for name, size in flow_sizes(system).items() if is_used.get(name, True)}
+
+
+def flow_sizes(system: System) -> dict[str, int]:
+    """The columns of each array of a `Trace`, recorded or not."""
     network = system.network
     reservoirs, members = len(network.chains), sum(map(len, network.members))
     return (
@@ -124,6 +139,7 @@ def new_state(system: System, curve_values: int, line_values: int = 0) -> State:
     charts = len(system.scenario.seasons) * demands
     sizes = (
         recorded_sizes(system)
+        | flow_sizes(system)
         | {"curves": curve_values, "charts": 2 * charts, "chart_slopes": charts, "terms": 3}
         | {"lines": line_values, "failures": failure_count(system)}
         | _each("allowance reach_fullness step_cut deepest_cut returned_for", demands)

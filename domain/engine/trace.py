@@ -6,6 +6,8 @@ from enum import IntEnum
 import numpy as np
 
 from domain.arrays import Floats
+from domain.engine.state import flow_sizes, recorded_sizes
+from domain.model.system import System
 
 
 class Limit(IntEnum):
@@ -73,3 +75,19 @@ class Trace:
     @property
     def objective(self) -> float:
         return self.shortage_index + self.excess_cut + self.spill_term
+
+
+def flows_of(system: System, rows: Floats) -> dict[str, Floats]:
+    """The kernel's recorded rows by name. Those of unused features are 0, and take no memory."""
+    network, sizes = system.network, recorded_sizes(system)
+    columns = np.split(rows, np.cumsum(list(sizes.values()))[:-1], axis=1)
+    flows = {name: np.broadcast_to(0.0, (len(rows), n)) for name, n in flow_sizes(system).items()}
+    flows |= dict(zip(sizes, columns, strict=True))
+    for d, members in enumerate(network.members):
+        if len(members) == 1:
+            flows["member_aim"][:, network.member_columns[d, members[0]]] = np.nan
+    flows["member_target"] = np.full_like(flows["sent"], np.nan)
+    for n, link in enumerate(network.links):
+        if own := [network.member_columns[link.demand, member] for member in link.members]:
+            flows["member_target"][:, n] = flows["member_aim"][:, own].sum(axis=1)
+    return flows
