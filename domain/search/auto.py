@@ -116,14 +116,17 @@ class Auto:
             iea_pso(space.size, settings, tuner.fork().random, points)
             for points in (starts, None)[: runs if space.size else 0]
         ]
-        return tally.run([space.trial(moves, known[0], ranking) for moves in searches])
+        trials = [space.trial(moves, known[0], ranking) for moves in searches]
+        if len(trials) == 1:  # work for the second core
+            trials.append(tuner.fork().improve(space, known[0], settings.evaluations))
+        return tally.run(trials)
 
     def _restart(
         self, tally: Evaluator, tuner: Tuner, known: list[Found], budget: int, steady: bool
     ) -> list[Found]:
         """Each round starts afresh, breeds from all finds so far, and shakes the best of them."""
         space = self._space(known[0].policy, steady)
-        a_round = 3 * _RESTART_FOR_A_PARAMETER * max(space.size, 1)
+        a_round = 3 * _RESTART_FOR_A_PARAMETER * max(space.size, 1) * (1 + tuner.widen) // 2
         share = budget // (3 * max(_FEWEST_ROUNDS, budget // a_round))
         end, gained_at = tally.spent + budget, tally.spent
 

@@ -42,7 +42,8 @@ def round_chart(
     season: int, demand: int, parts: int, ways: Ways, curves: Floats, charts: Floats
 ) -> None:
     """Each line may go up or down, because a good line often lies at the edge of a cliff in J."""
-    scaled = np.round(charts[season, demand] * parts, 6)  # so that a round value stays as it is
+    # Rounded first, so that a round value stays as it is.
+    scaled = (round(line * parts, 6) for line in charts[season, demand].tolist())
     lower, upper = (way(line) / parts for way, line in zip(ways, scaled, strict=True))
     charts[season, demand] = min(lower, upper), upper
 

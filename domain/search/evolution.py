@@ -4,11 +4,13 @@ It is written out here because the engine scores a whole generation in about the
 libraries take to hand over a few points one by one.
 """
 
+from statistics import NormalDist
+
 import numpy as np
 
-from domain.arrays import Floats
+from domain.arrays import Flags, Floats
 from domain.engine.lanes import WIDTH
-from domain.repeatable import normal, shortened
+from domain.repeatable import shortened
 from domain.search.evaluator import Moves
 from domain.search.space import Space
 
@@ -19,14 +21,27 @@ _LARGEST, _DIVERSE, _SMALLEST = 16 * WIDTH, 5 * WIDTH, 3 * WIDTH
 _ELITE = 0.11  # the share of the population that others are pulled towards
 _MEMORY = 6  # generations whose successful settings are drawn from
 _SETTLED = 1e-5  # a population whose J agree this closely has nothing more to find
+# How a step's scale and its crossing rate scatter around remembered ones, as so many quantiles.
+_SPREAD = 256
+_SHARES = (np.arange(_SPREAD) + 0.5) / _SPREAD
+_CAUCHY = shortened(0.1 * np.tan(np.pi * (_SHARES - 0.5)))
+_NORMAL = shortened([NormalDist(0.0, 0.1).inv_cdf(share) for share in _SHARES])
 
 
 def evolve(
-    space: Space, budget: int, random: np.random.Generator, starts: Floats | None = None
+    space: Space,
+    budget: int,
+    random: np.random.Generator,
+    starts: Floats | None = None,
+    widen: int = 1,
 ) -> Moves:
-    """From random points or, given `starts`, from those and points scattered around them."""
-    diverse = min(_DIVERSE, budget / _FEWEST_GENERATIONS)
+    """From random points or, given `starts`, from those and points scattered around them.
+
+    `widen` multiplies the smallest population.
+    """
+    diverse = min(_DIVERSE + (widen - 1) * _SMALLEST, budget / _FEWEST_GENERATIONS)
     first_count = _in_blocks(min(max(budget / _GENERATIONS, diverse), _LARGEST))
+    last_count = min(_SMALLEST * widen, first_count)
     if budget < first_count:
         return
     points = random.random((first_count, space.size))
@@ -41,54 +56,59 @@ def evolve(
     spent, retired = first_count, points[:0]
     scales, rates, slot = np.full(_MEMORY, 0.5), np.full(_MEMORY, 0.8), 0
 
-    while spent + len(points) <= budget and np.ptp(values) > _SETTLED * min(values.min(), 1.0):
-        remembered = random.integers(_MEMORY, size=len(points))
-        scale = scales[remembered] + 0.1 * shortened(random.standard_cauchy(len(points)))
-        scale = np.where(scale > 0, scale, scales[remembered]).clip(max=1.0)
-        rate = (rates[remembered] + 0.1 * normal(random, len(points))).clip(0.0, 1.0)
-        children = space.ordered(_breed(points, values, retired, scale, rate, random))
+    while spent + len(points) <= budget:
+        order = values.argsort(kind="stable")
+        lowest = values[order[0]]
+        if not values[order[-1]] - lowest > _SETTLED * min(lowest, 1.0):
+            return
+        count = _in_blocks(first_count + (last_count - first_count) * spent / budget)
+        if count < len(points):
+            points, values, order = points[order[:count]], values[order[:count]], np.arange(count)
+        count, elite = len(points), order[: max(2, int(_ELITE * len(points)))]
+        # All of a generation's choices in one call, since calls are what takes the time here.
+        choices = (_MEMORY, _SPREAD, _SPREAD, len(elite), count, count + len(retired), space.size)
+        drawn = (random.random((len(choices), count)) * np.array(choices)[:, None]).astype(np.intp)
+        remembered, of_scale, of_rate, leader, added, taken, forced = drawn
+        usual = scales[remembered]
+        scale = usual + _CAUCHY[of_scale]
+        scale = np.minimum(np.where(scale > 0, scale, usual), 1.0)
+        rate = np.minimum(np.maximum(rates[remembered] + _NORMAL[of_rate], 0.0), 1.0)
+
+        step = points[elite[leader]] - points
+        step += points[added]
+        step -= np.concatenate([points, retired])[taken]
+        crossed = _crossed(points.shape, rate, random)
+        crossed[np.arange(count), forced] = True
+        step *= crossed * scale[:, None]
+        step += points
+        # Clipping, not reflecting: good rules often lie on the cube's faces.
+        children = space.ordered(np.minimum(np.maximum(step, 0.0, out=step), 1.0, out=step))
         child_values = yield children
-        spent += len(children)
+        spent += count
 
         # Meeting one more level is a leap in merit, which must not drown all other gains.
-        gain = (values - child_values).clip(0.0, 1.0)
-        if gain.any():
-            scales[slot] = _weighted_to_large(scale, gain)
-            rates[slot] = _weighted_to_large(rate, gain)
+        gain = np.minimum(values - child_values, 1.0)
+        if len(gainers := (gain > 0).nonzero()[0]):
+            scales[slot] = _weighted_to_large(scale[gainers], gain[gainers])
+            rates[slot] = _weighted_to_large(rate[gainers], gain[gainers])
             slot = (slot + 1) % _MEMORY
-            retired = np.concatenate([points[gain > 0], retired])[: 2 * len(points)]
-        kept = child_values <= values  # drifting across flat ground is how a search gets off it
+            retired = np.concatenate([points[gainers], retired])[: 2 * count]
+        kept = (gain >= 0).nonzero()[0]  # drifting across flat ground is how a search gets off it
         points[kept], values[kept] = children[kept], child_values[kept]
 
-        count = _in_blocks(first_count + (_SMALLEST - first_count) * spent / budget)
-        if count < len(points):
-            fittest = np.argsort(values, kind="stable")[:count]
-            points, values = points[fittest], values[fittest]
 
-
-def _breed(
-    points: Floats,
-    values: Floats,
-    retired: Floats,
-    scale: Floats,
-    rate: Floats,
-    random: np.random.Generator,
-) -> Floats:
-    count, size = points.shape
-    elite = np.argsort(values, kind="stable")[: max(2, int(_ELITE * count))]
-    everyone = np.concatenate([points, retired])
-    step = points[elite[random.integers(len(elite), size=count)]] - points
-    step += points[random.integers(count, size=count)]
-    step -= everyone[random.integers(len(everyone), size=count)]
-    crossed = random.random((count, size)) < rate[:, None]
-    crossed[np.arange(count), random.integers(size, size=count)] = True
-    # Clipping, not reflecting: good rules often lie on the cube's faces.
-    children: Floats = (points + step * crossed * scale[:, None]).clip(0.0, 1.0)
-    return children
+def _crossed(shape: tuple[int, ...], rate: Floats, random: np.random.Generator) -> Flags:
+    """Each parameter with its row's chance. A random byte is fine enough, and quick."""
+    cells = shape[0] * shape[1]
+    raw = random.bit_generator.random_raw(cells // 8 + 1).astype("<u8", copy=False)
+    return np.asarray(
+        raw.view(np.uint8)[:cells].reshape(shape) <= (rate * 255).astype(np.uint8)[:, None]
+    )
 
 
 def _weighted_to_large(values: Floats, weights: Floats) -> float:
-    return float((weights * values**2).sum() / max((weights * values).sum(), 1e-300))
+    weighted = weights * values
+    return float((weighted * values).sum() / max(weighted.sum(), 1e-300))
 
 
 def _in_blocks(count: float) -> int:

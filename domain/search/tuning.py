@@ -15,6 +15,7 @@ from domain.search.space import Space, space_around
 
 _POLISH_SHARE = 0.35
 _MOST_SHAKEN = 12
+_QUICK_CELLS = 25_000  # steps × parts of the network
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,11 @@ class Tuner:
     system: System
     random: np.random.Generator
     ranking: Ranking = STRICT
+
+    @property
+    def widen(self) -> int:
+        """Quick simulations go in larger batches, or the cores would mostly wait for Python."""
+        return 1 + (len(self.system.timeline) * self.system.element_count < _QUICK_CELLS)
 
     def fork(self) -> "Tuner":
         """For each trial that runs beside others."""
@@ -41,7 +47,7 @@ class Tuner:
         if space.size == 0:
             return best
         points = np.concatenate([space.points(each.policy) for each in starts]) if starts else None
-        moves = evolve(space, int(budget * (1 - _POLISH_SHARE)), self.random, points)
+        moves = evolve(space, int(budget * (1 - _POLISH_SHARE)), self.random, points, self.widen)
         unscored = Found(space.base, np.inf)
         evolved = yield from space.trial(moves, unscored, self.ranking, are_ordered=True)
         polished = yield from self.polished(space, evolved, int(budget * _POLISH_SHARE))
@@ -50,7 +56,7 @@ class Tuner:
     def polished(self, space: Space, found: Found, budget: int) -> Trial[Found]:
         if space.size == 0:
             return found
-        moves = polish(space, budget, self.random, space.points(found.policy)[0])
+        moves = polish(space, budget, self.random, space.points(found.policy)[0], self.widen)
         return (yield from space.trial(moves, found, self.ranking, are_ordered=True))
 
     def shaken(self, space: Space, best: Found, budget: int) -> Trial[Found]:
