@@ -6,7 +6,7 @@ from domain.errors import InputError
 from domain.inputs.documents import parse
 from domain.inputs.scenario import Scenario
 from formats.inline import table_series_in, with_records_inline
-from formats.scenario_workbook.columns import Language
+from formats.languages import Language
 from formats.scenarios import Form, ScenarioFile, write_scenario
 from store.inputs import scenario_document
 

@@ -15,7 +15,7 @@ from formats.inline import (
     tables_of,
     with_records_inline,
 )
-from formats.scenario_workbook.columns import Language
+from formats.languages import Language
 from formats.scenarios import Form, read_scenario, write_scenario
 
 _FORMS: dict[str, Form] = {".xlsx": "xlsx", ".yaml": "yaml", ".yml": "yaml", ".json": "json"}

@@ -1,4 +1,4 @@
-"""The languages in which an operating sheet is written."""
+"""The languages in which an operating sheet and a scenario's workbook are written."""
 
 from typing import Literal
 

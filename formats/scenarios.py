@@ -11,7 +11,7 @@ from domain.inputs.tables import TableSource, no_tables
 from domain.model.assembly import build_system
 from domain.model.system import System
 from formats.documents import as_kind, read_document
-from formats.scenario_workbook.columns import Language
+from formats.languages import Language
 from formats.tables.workbook import is_workbook
 
 if TYPE_CHECKING:

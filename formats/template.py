@@ -7,7 +7,7 @@ from typing import Any
 
 from formats.files import load_system, tables_in
 from formats.inline import with_records_inline
-from formats.scenario_workbook.columns import Language
+from formats.languages import Language
 from formats.scenarios import write_scenario
 
 _CHINESE_NAMES = {

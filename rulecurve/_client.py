@@ -25,7 +25,7 @@ from domain.studies.base import Outcome
 from formats.steps_csv import read_steps
 from rulecurve._operating import request_of
 from rulecurve._options import options_of, study_of
-from rulecurve._result import Result
+from rulecurve._result import SHEET, Result
 from rulecurve._scenario import ScenarioLike, load
 
 _POLL_SECONDS = 0.25
@@ -63,8 +63,11 @@ class Client:
 
     def get(self, path: str) -> Any:
         """The JSON of any route, such as "/v1/rules"."""
+        return json.loads(self._content(path))
+
+    def _content(self, path: str) -> bytes:
         with _without_flags():
-            return self._http.get(path).json()
+            return self._http.get(path).content
 
     def post(self, path: str, body: Mapping[str, Any]) -> Json:
         with _without_flags():
@@ -93,10 +96,13 @@ class Client:
         if job["status"] != "successful":
             raise JobError(job)
         links = job["links"]
-        with _without_flags():
-            result = read_result(self._http.get(links["result.json"]).content)
-            steps = self._http.get(links["steps.csv"]).content if "steps.csv" in links else None
-        return Result(Outcome(result, read_steps(steps) if steps else None))
+        result = read_result(self._content(links["result.json"]))
+        steps = read_steps(self._content(links["steps.csv"])) if "steps.csv" in links else None
+
+        def fetch_sheet(language: str) -> bytes:
+            return self._content(f"{links[SHEET]}?language={_part(language)}")
+
+        return Result(Outcome(result, steps), fetch_sheet if SHEET in links else None)
 
     def run(
         self, kind: str, scenario: ScenarioLike, *, progress: Progress = silent, **options: Any

@@ -1,6 +1,7 @@
 """What a study gives."""
 
 import html
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -10,12 +11,14 @@ from domain.arrays import Json
 from domain.results import result
 from domain.studies.base import Outcome
 from formats.languages import Language
-from formats.outputs import prepare_folder, write_outputs
+from formats.outputs import prepare_folder, write_files, write_outputs
 from rulecurve._console import summary_of
 from rulecurve._scenario import FilePath
 
 if TYPE_CHECKING:
     import pandas
+
+SHEET = "operating-sheet.html"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -23,6 +26,8 @@ class Result:
     """A rule and how it does. `result["key"]` is that key of `result.json`."""
 
     _outcome: Outcome
+    # A service's job has its operating sheet there, as the scenario is.
+    _fetch_sheet: Callable[[Language], bytes] | None = None
 
     @property
     def figures(self) -> result.Result:
@@ -60,7 +65,10 @@ class Result:
     def save(self, folder: FilePath, language: Language = "en") -> list[Path]:
         """Write the files that the command writes, with the operating sheet in this language."""
         prepare_folder(Path(folder))
-        return write_outputs(Path(folder), self._outcome, language)
+        written = write_outputs(Path(folder), self._outcome, language)
+        if self._fetch_sheet:
+            written += write_files(Path(folder), {SHEET: self._fetch_sheet(language)})
+        return written
 
     def __getitem__(self, key: str) -> Any:
         return dict(self.figures)[key]

@@ -21,8 +21,8 @@ from domain.results.scenario_types import ScenarioSummary
 from formats.conversion import form_of
 from formats.files import load_scenario, plan_example_path, tables_in
 from formats.inline import with_records_inline
+from formats.languages import Language
 from formats.outputs import write_files
-from formats.scenario_workbook.columns import Language
 from formats.scenarios import ScenarioFile, write_scenario
 from rulecurve._values import plain
 

@@ -9,7 +9,7 @@ from api.access import Viewer
 from api.openapi import reply_as
 from api.scenario_files import scenario_file
 from api.service import Service, TheService
-from formats.scenario_workbook.columns import Language
+from formats.languages import Language
 from formats.scenarios import MEDIA_TYPES, Form
 from formats.template import template_workbook
 

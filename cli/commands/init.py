@@ -9,7 +9,7 @@ import typer
 
 from cli.console import output
 from domain.errors import InputError
-from formats.scenario_workbook.columns import Language
+from formats.languages import Language
 from formats.template import template_path, template_workbook
 
 _SCENARIO, _WORKBOOK, _TABLE = "scenario.yaml", "scenario.xlsx", "inflow.csv"

@@ -7,8 +7,8 @@ from typing import Any, Literal, NamedTuple
 
 from domain.inputs.tables import plain_name
 from domain.model.profiles import Quantity
+from formats.languages import Language
 
-Language = Literal["en", "zh"]
 Kind = Literal[
     "text",
     "texts",

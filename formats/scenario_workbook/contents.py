@@ -7,8 +7,9 @@ from typing import Any
 from domain.arrays import Json
 from domain.inputs.scenario import Scenario
 from formats.inline import document_of
+from formats.languages import Language
 from formats.scenario_workbook import sheets
-from formats.scenario_workbook.columns import MONTHS, Column, Language, Sheet
+from formats.scenario_workbook.columns import MONTHS, Column, Sheet
 from formats.scenario_workbook.named_series import NamedSeries
 from formats.scenario_workbook.values import SEPARATORS
 

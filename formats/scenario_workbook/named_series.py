@@ -12,8 +12,9 @@ from domain.errors import InputError
 from domain.inputs.tables import plain_name
 from domain.inputs.timeline import RecordStep, SeasonMonths, edges_until, period_edges
 from domain.inputs.units import find_unit
+from formats.languages import Language
 from formats.scenario_workbook.book import Cell
-from formats.scenario_workbook.columns import Language, Words
+from formats.scenario_workbook.columns import Words
 from formats.scenario_workbook.values import is_numeric, with_its_unit
 from formats.tables import words
 from formats.tables.periods import periods_of

@@ -11,17 +11,9 @@ from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
 
 from domain.inputs.scenario import Scenario
+from formats.languages import Language
 from formats.scenario_workbook import sheets
-from formats.scenario_workbook.columns import (
-    MONTHS,
-    NAME,
-    SERIES_UNITS,
-    UNIT,
-    Column,
-    Language,
-    Sheet,
-    Words,
-)
+from formats.scenario_workbook.columns import MONTHS, NAME, SERIES_UNITS, UNIT, Column, Sheet, Words
 from formats.scenario_workbook.contents import CellValue, Contents
 from formats.scenario_workbook.named_series import RecordSheet
 

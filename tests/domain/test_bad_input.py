@@ -149,6 +149,7 @@ JUNK = st.sampled_from(
 
 @settings(max_examples=400, derandomize=True, deadline=None, database=None)
 @given(st.integers(0, 5), st.data())
+@pytest.mark.slow
 def test_any_damage_gives_faults_or_a_finite_result(seed, data):
     document = random_scenario(seed)
     damage = {data.draw(st.sampled_from(list(pointers(document)))): data.draw(JUNK)}

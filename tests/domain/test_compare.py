@@ -47,6 +47,7 @@ def result(luan, reports):
     return run(luan, context=Context(lambda *report: reports.append(report)), rules=["space"])
 
 
+@pytest.mark.slow
 def test_every_method_has_every_figure(result):
     unhedged = [f"{key}-unhedged" for key in FIXED]
     assert list(by_id(result)) == ["calibrated", "rule-1", *FIXED, *unhedged, *FORESIGHT]
@@ -60,6 +61,7 @@ def test_every_method_has_every_figure(result):
     json.dumps(result, allow_nan=False)
 
 
+@pytest.mark.slow
 def test_the_methods_rank_as_they_must(result):
     objective = {key: method["objective"] for key, method in by_id(result).items()}
     assert 1 <= objective["dynamic-programming"] / objective["foresight-bound"] < 1.05
@@ -67,6 +69,7 @@ def test_the_methods_rank_as_they_must(result):
         assert objective["calibrated"] <= objective[key] < objective[f"{key}-unhedged"]
 
 
+@pytest.mark.slow
 def test_the_calibrated_rule_is_that_of_calibrate(luan, result):
     calibration = run(luan, "calibrate")
     for holder in (result, by_id(result)["calibrated"]):
@@ -74,6 +77,7 @@ def test_the_calibrated_rule_is_that_of_calibrate(luan, result):
         assert holder["objective"] == calibration["objective"]
 
 
+@pytest.mark.slow
 def test_fixed_rules_keep_their_curves(luan, result):
     for key in FIXED:
         method = by_id(result)[key]
@@ -84,6 +88,7 @@ def test_fixed_rules_keep_their_curves(luan, result):
         )
 
 
+@pytest.mark.slow
 def test_the_unhedged_order_is_the_best_one(luan, result):
     orders = ("order:daheiting,taolinkou", "order:taolinkou,daheiting")
     scores = [STUDIES["simulate"].options(rule=order) for order in orders]
@@ -93,6 +98,7 @@ def test_the_unhedged_order_is_the_best_one(luan, result):
     assert by_id(result)["fixed-order-unhedged"]["objective"] == best
 
 
+@pytest.mark.slow
 def test_storage_rates_agree_with_the_figures(result):
     [plot] = result["storage_rates"]
     for key in ("calibrated", "fixed-order"):
@@ -102,12 +108,14 @@ def test_storage_rates_agree_with_the_figures(result):
         )
 
 
+@pytest.mark.slow
 def test_progress_rises_and_never_shows_foresight_as_the_best_rule(result, reports):
     fractions = [fraction for fraction, _ in reports]
     assert all(a <= b + 1e-12 for a, b in pairwise(fractions))
     assert min(best for _, best in reports if best) == pytest.approx(result["objective"], rel=0.01)
 
 
+@pytest.mark.slow
 def test_the_summary_has_a_line_for_each_method(result, capsys):
     print_result(result)
     lines = capsys.readouterr().out.splitlines()

@@ -86,6 +86,7 @@ def test_replays_match_the_simulation():
         replay(system, rule, asking(system, rule))
 
 
+@pytest.mark.slow
 def test_each_reservoirs_balance_closes(cases):
     for answer in (case.answer for case in cases):
         for id, r in answer.reservoirs.items():

@@ -96,6 +96,7 @@ def test_the_fixed_rules_are_scored_whatever_the_search():
     assert all(len(fold["scores"]) == 8 for fold in folds)
 
 
+@pytest.mark.slow
 def test_generated_years_teach_delaware_to_hedge():
     delaware = load_system(outside_data("delaware/scenario.json"))
     result = run("cross-validate", delaware, folds=2, evaluations=3000).result

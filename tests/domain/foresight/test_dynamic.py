@@ -89,6 +89,7 @@ def test_a_rule_that_cannot_be_bettered_is_kept():
     assert not schedule.improved
 
 
+@pytest.mark.slow
 def test_delaware_through_its_worst_drought_comes_near_the_bound():
     system = load_system(outside_data("delaware/scenario.json")).select(np.arange(138, 198))
     schedule = best_schedule(system, unhedged(system))

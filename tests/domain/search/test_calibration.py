@@ -43,6 +43,7 @@ def tally_for(system):
 @pytest.mark.parametrize(
     ("name", "best_known"), [("luan", 1.861), ("delaware", 1.270), ("tuolumne", 0.515)]
 )
+@pytest.mark.slow
 def test_the_default_search_reaches_the_best_known_rule(name, best_known):
     system = load_system(LUAN if name == "luan" else outside_data(f"{name}/scenario.json"))
     found = calibrate(system, seed=7, evaluations=None)

@@ -8,6 +8,7 @@ import openpyxl
 import pytest
 from pydantic import BaseModel
 
+import rulecurve
 from domain.inputs.documents import parse
 from domain.inputs.scenario import Scenario
 from domain.inputs.series import Series
@@ -155,14 +156,13 @@ def test_quarters_and_hours_in_tables_keep_their_volumes(tmp_path):
         *(f"../cases/rivers/{case}.yaml" for case in ("shared-flow-target", "two-minimum-flows")),
     ],
 )
+@pytest.mark.slow
 def test_a_real_scenario_is_the_same_after_a_workbook(name, tmp_path):
     """The hash covers every field and every step's numbers, and so all that a result comes from."""
-    source, workbook, text = outside_data(name), tmp_path / "a.xlsx", tmp_path / "a.json"
-    workbook.write_bytes(converted(source, workbook)[0])
-    text.write_bytes(converted(workbook, text)[0])
-    before, after = load_system(source), load_system(text)
-    assert after.content_hash == before.content_hash
-    assert after.warnings == before.warnings
+    before = rulecurve.load(outside_data(name))
+    after = system_of(before.save(tmp_path / "a.xlsx").read_bytes())
+    assert after.content_hash == before.system.content_hash
+    assert after.warnings == before.system.warnings
 
 
 def test_the_template_has_the_same_numbers_in_every_form():
