@@ -31,7 +31,8 @@ def licences_before(
     faults: list[Fault],
     notes: list[Note],
 ) -> dict[int, LicenceBefore]:
-    ids, licences, day = link_ids(scenario), licensed_links(scenario), request.date
+    licences, day = licensed_links(scenario), request.date
+    ids = link_ids(scenario) if licences else []
     known = [ids[n] for n in licences]
     faults += unknown_ids(("licence_used",), request.licence_used, known, "licence on a link")
     found = {}

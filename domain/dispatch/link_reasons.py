@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from domain.dispatch.answers import CurveReading, Reason
 from domain.dispatch.bounds import Bounds, is_short
 from domain.dispatch.licences import licensed_links
-from domain.dispatch.words import volume_text
+from domain.dispatch.words import name_of, volume_text
 from domain.engine import Trace
 from domain.engine.trace import Limit
 from domain.errors import listing
@@ -20,12 +20,14 @@ class LinkReasons:
 
     def __init__(self, system: System, trace: Trace, bounds: Bounds) -> None:
         self._system, self._trace, self._bounds = system, trace, bounds
-        self._network, self._ids = system.network, system.scenario.reservoir_ids
+        self._network, self._names = system.network, list(map(name_of, system.scenario.reservoirs))
         self._transfers = transfer_ids(system.scenario)
+        self._link_limit: list[float] = trace.link_limit[0].tolist()
+        self._reservoir_limit: list[float] = trace.reservoir_limit[0].tolist()
 
     def link(self, n: int, curve: CurveReading | None) -> Reason:
         system, trace, link = self._system, self._trace, self._network.links[n]
-        amount, limit = system.amount[0, link.demand], trace.link_limit[0, n]
+        amount, limit = system.amount[0, link.demand], self._link_limit[n]
         if amount == 0:
             return Reason(code="no_demand", text="Nothing is demanded in this period.")
         if limit == Limit.LICENCE:
@@ -41,14 +43,14 @@ class LinkReasons:
         reason = self._unhindered(n, curve, TOLERANCE * amount)
         if trace.counted[0, n] <= TOLERANCE * amount:
             return reason
-        passes = f"{self._volume(trace.counted[0, n])} passes {self._ids[link.reservoir]} anyway"
+        passes = f"{self._volume(trace.counted[0, n])} passes {self._names[link.reservoir]} anyway"
         if reason.code == "not_needed":
             return Reason(code="passing", text=f"{passes}, so nothing more is released for it.")
         return Reason(code=reason.code, text=f"{passes}. {reason.text}")
 
     def _unhindered(self, n: int, curve: CurveReading | None, noise: float) -> Reason:
         trace, link = self._trace, self._network.links[n]
-        source, surplus = self._ids[link.reservoir], trace.topped_up[0, n]
+        source, surplus = self._names[link.reservoir], trace.topped_up[0, n]
         if surplus > noise:
             text = f"{source} has a surplus, of which {self._volume(surplus)} tops the demand up."
             return Reason(code="surplus", text=text)
@@ -86,7 +88,8 @@ class LinkReasons:
         stands_for = dict(zip(members, network.stands_for(members), strict=True))
         code, sentences = "curve", []
         for member in link.members:
-            name, target = self._ids[member], curve.targets[self._ids[member]]
+            name = self._names[member]
+            target = curve.targets[self._system.scenario.reservoirs[member].id]
             dams = [r for r in stands_for[member] if r not in network.rivers.junctions]
             who = f"{name} and those above it" if set(dams) - {member} else name
             full = "" if target.fraction is None else f", {target.fraction:.1%} full"
@@ -118,12 +121,12 @@ class LinkReasons:
 
     def lacks_water(self, n: int) -> bool:
         """Whether it was stopped at its source, and not by a limit of its own."""
-        return self._trace.link_limit[0, n] not in (Limit.CAPACITY, Limit.LICENCE)
+        return self._link_limit[n] not in (Limit.CAPACITY, Limit.LICENCE)
 
     def shortfall(self, n: int) -> Reason:
         """Why a link could send no more, as a part of a sentence."""
-        link, limit = self._network.links[n], self._trace.link_limit[0, n]
-        source = self._ids[link.reservoir]
+        link, limit = self._network.links[n], self._link_limit[n]
+        source = self._names[link.reservoir]
         if limit == Limit.LICENCE:
             return Reason(code="licence", text=f"the licence at {source} is used up")
         if limit == Limit.CAPACITY:
@@ -150,7 +153,7 @@ class LinkReasons:
         feeders = network.feeders[source]
         above = (r for r in feeders if network.downstream[r] in feeders)
         if limited := self._that_met(Limit.MAX_RELEASE, above):
-            text = f"the release limit of {limited} lets no more water reach {self._ids[source]}"
+            text = f"the release limit of {limited} lets no more water reach {self._names[source]}"
             return Reason(code="max_release", text=text)
         if by_reserves and (kept := self._that_met(Limit.RESERVE, feeders)):
             text = f"the reserve of {kept} is used only for what no other source can deliver"
@@ -159,7 +162,7 @@ class LinkReasons:
 
     def transfer(self, k: int) -> Reason:
         system, trace, canal = self._system, self._trace, self._network.transfers[k]
-        origin, to = self._ids[canal.origin], self._ids[canal.to]
+        origin, to = self._names[canal.origin], self._names[canal.to]
         if self._bounds.transfer_full[k]:
             return self._at_capacity("transfer", system.transfer_capacity[0, k])
         above_limit = trace.storage[0, canal.origin] - system.limit[0, canal.origin]
@@ -168,7 +171,7 @@ class LinkReasons:
             text = f"{origin} has more surplus, but {to} and those that it feeds can take no more."
             return Reason(code="receiver_full", text=text)
         fed = [r for r, feeders in enumerate(self._network.feeders) if canal.to in feeders]
-        refilled = listing(self._ids[r] for r in fed if trace.refill[0, r] > 0)
+        refilled = listing(self._names[r] for r in fed if trace.refill[0, r] > 0)
         if refilled and trace.transferred[0, k] > 0:
             text = f"what {origin} can spare for the reserve of {refilled}"
             return Reason(code="refill", text=f"It carries what demands draw, and {text}.")
@@ -186,12 +189,12 @@ class LinkReasons:
     def _dry_transfer(self, origin: int) -> Reason:
         if held := self._held_back(origin, by_reserves=True):
             return Reason(code=held.code, text=f"More was asked of it, but {held.text}.")
-        text = f"More was asked of it, but {self._ids[origin]} had no more water to spare."
+        text = f"More was asked of it, but {self._names[origin]} had no more water to spare."
         return Reason(code="water", text=text)
 
     def _that_met(self, limit: Limit, reservoirs: Iterable[int]) -> str:
-        met = self._trace.reservoir_limit[0]
-        return listing(self._ids[r] for r in sorted(reservoirs) if met[r] == limit)
+        met = self._reservoir_limit
+        return listing(self._names[r] for r in sorted(reservoirs) if met[r] == limit)
 
     def _at_capacity(self, kind: str, capacity: float) -> Reason:
         state = f"at its capacity, {self._volume(capacity)}" if capacity else "out of service"

@@ -8,9 +8,10 @@ from domain.dispatch.inputs import level_at
 from domain.dispatch.periods import dispatch_horizon
 from domain.dispatch.readings import ON_THE_LINE
 from domain.dispatch.stages import stage_ids, stage_text
-from domain.dispatch.words import days_text, volume_text
+from domain.dispatch.words import days_text, name_of, volume_text
 from domain.engine import Trace
 from domain.errors import InputError
+from domain.inputs.drought_plans import NORMAL
 from domain.model.system import System
 from domain.rules.lines import line_on
 from domain.rules.rule import Rule
@@ -92,13 +93,14 @@ class _Plan:
     def _reason(
         self, number: int, since: date | None, before: StageBefore, start: Threshold, on: Thresholds
     ) -> Reason:
-        was, stage = self._ids.index(before.stage), stage_text(self._ids[number], since)
+        names = [NORMAL, *map(name_of, self._plan.stages)]
+        was, stage = self._ids.index(before.stage), stage_text(names[number], since)
         is_held = on.ends_at is None or start.fraction >= on.ends_at.fraction - ON_THE_LINE
         if number > was:
-            code, state = "starts", f"Stage '{self._ids[number]}' starts."
+            code, state = "starts", f"Stage '{names[number]}' starts."
         elif number < was:
-            eases = f"eases to '{self._ids[number]}'" if number else "ends"
-            code, state = "eases" if number else "ends", f"Stage '{before.stage}' {eases}."
+            eases = f"eases to '{names[number]}'" if number else "ends"
+            code, state = "eases" if number else "ends", f"Stage '{names[was]}' {eases}."
         elif number == 0:
             code, state = "normal", "No stage is in force."
         elif is_held:
@@ -111,10 +113,10 @@ class _Plan:
         sentences = [state, f"The storage is {self._text(start)}."]
         if on.next_starts_below:
             below = self._text(on.next_starts_below)
-            sentences.append(f"On {on.date}, '{self._ids[number + 1]}' starts below {below}.")
+            sentences.append(f"On {on.date}, '{names[number + 1]}' starts below {below}.")
         if on.ends_at:
             hold = f", but not for another {days_text(on.hold_days_left)}"
-            ends = f"'{self._ids[number]}' ends at {self._text(on.ends_at)}"
+            ends = f"'{names[number]}' ends at {self._text(on.ends_at)}"
             sentences.append(f"Stage {ends}{hold if on.hold_days_left else ''}.")
         return Reason(code=code, text=" ".join(sentences))
 

@@ -7,7 +7,7 @@ from domain.dispatch.answers import CurveReading, HedgingReading, Reason
 from domain.dispatch.bounds import bounds_met, is_short
 from domain.dispatch.link_reasons import LinkReasons
 from domain.dispatch.reservoir_reasons import reservoir_reason
-from domain.dispatch.words import volume_text
+from domain.dispatch.words import name_of, reservoir_name, volume_text
 from domain.engine import Trace
 from domain.errors import listing
 from domain.model.system import System
@@ -35,16 +35,18 @@ class Explainer:
     ) -> Reason:
         if self._system.amount[0, d] == 0:
             return Reason(code="no_demand", text="Nothing is demanded in this period.")
-        sentences = [self._target(d, chart)]
+        scenario, sentences = self._system.scenario, [self._target(d, chart)]
         if passing := self._trace.counted[0, links].sum():
             sentences.append(f"{self._volume(passing)} passes anyway, and counts toward it.")
         if curve:
-            sentences.append(f"It is shared by {_both(curve.targets)} {_place_on(curve)}.")
+            members = (scenario.reservoirs[r] for r in self._system.network.members[d])
+            sentences.append(f"It is shared by {_both(map(name_of, members))} {_place_on(curve)}.")
         code, outcome = self._outcome(d, links)
         sentences.append(outcome)
-        returns, supply = self._system.scenario.demands[d].returns, self._trace.supply[0, d]
+        returns, supply = scenario.demands[d].returns, self._trace.supply[0, d]
         if returns and returns.fraction * supply > 0:
-            sentences.append(f"{self._volume(returns.fraction * supply)} returns to {returns.to}.")
+            to = reservoir_name(scenario, returns.to)
+            sentences.append(f"{self._volume(returns.fraction * supply)} returns to {to}.")
         return Reason(code=code, text=" ".join(sentences))
 
     def link(self, n: int, curve: CurveReading | None) -> Reason:
@@ -77,7 +79,7 @@ class Explainer:
         if chart.zone == "unhedged":
             return "No hedging applies, so the target is the full demand."
         suppliers = (scenario.reservoirs[r] for r in sorted(system.network.reaches[d]))
-        names = listing(each.id for each in suppliers if not each.is_junction)
+        names = listing(name_of(each) for each in suppliers if not each.is_junction)
         zone = _ZONES[chart.zone].format(**dict(chart), share=share)
         storage = f"The storage that can supply it ({names or 'none'})"
         return f"{storage} is {chart.fullness:.1%} full, {zone}."
@@ -88,7 +90,7 @@ class Explainer:
         for plan, number in plans:
             stage = plan.stages[int(number) - 1]
             if number and stage.monthly_cuts(demand)[month] == cut:
-                yield f"Stage '{stage.id}' of plan '{plan.id}'"
+                yield f"Stage '{name_of(stage)}' of plan '{name_of(plan)}'"
 
     def _outcome(self, d: int, links: list[int]) -> tuple[str, str]:
         amount = self._system.amount[0, d]
@@ -104,7 +106,8 @@ class Explainer:
         text = f"Only {got:.1%} of the demand can be supplied: "
         text += f"{'; '.join(cause.text for cause in causes)}."
         if equals := self.shared_with(d):
-            text += f" It shares the shortage pro rata with {_both(equals)}."
+            names = (name_of(each) for each in self._system.scenario.demands if each.id in equals)
+            text += f" It shares the shortage pro rata with {_both(names)}."
         if self._trace.floors_first[0, 0]:
             text += " Every demand's floor was served before any target."
         return _shortage_code({cause.code for cause in causes}), text

@@ -148,8 +148,9 @@ def _volume_per_flow(spelling: str, system: System, faults: list[Fault]) -> floa
 
 def _used_for_next(system: System, trace: Trace, horizon: Horizon) -> dict[str, float]:
     following = horizon.last + timedelta(days=horizon.last < date.max)
-    ids, used = link_ids(system.scenario), {}
-    for n, licence in licensed_links(system.scenario).items():
+    licences, used = licensed_links(system.scenario), {}
+    ids = link_ids(system.scenario) if licences else []
+    for n, licence in licences.items():
         is_renewed = licence_terms(licence, following).year_start > horizon.first
         used[ids[n]] = 0.0 if is_renewed else float(trace.licence_used[0, n])
     return used

@@ -1,7 +1,7 @@
 """Why a reservoir ended a step where it did."""
 
 from domain.dispatch.answers import Reason
-from domain.dispatch.words import volume_text
+from domain.dispatch.words import reservoir_name, volume_text
 from domain.engine import Trace
 from domain.engine.trace import Limit
 from domain.model.system import System
@@ -27,7 +27,9 @@ def _junction(system: System, trace: Trace, r: int) -> Reason:
     code = "full" if rest <= 0 else "overflow" if below else "spill"
     text = "It is a junction, and stores nothing."
     if rest > 0:
-        fate = f"goes on to {below}" if below else "leaves the system"
+        fate = (
+            f"goes on to {reservoir_name(system.scenario, below)}" if below else "leaves the system"
+        )
         text += f" {volume_text(rest, system.scenario)} that no demand needs here {fate}."
     return Reason(code="junction" if system.network.rivers.junctions_first else code, text=text)
 
@@ -46,8 +48,9 @@ def _at_the_top(system: System, trace: Trace, r: int) -> Reason | None:
         return Reason(code="above_limit", text=text)
     top = "flood limit" if limit < reservoir.capacity else "capacity"
     if overflow > noise:
-        code = "overflow" if reservoir.downstream else "spill"
-        fate = f"goes on to {reservoir.downstream}" if reservoir.downstream else "is spilt"
+        below = reservoir.downstream
+        code = "overflow" if below else "spill"
+        fate = f"goes on to {reservoir_name(scenario, below)}" if below else "is spilt"
         text = f"It ends at its {top}. A surplus of {volume_text(overflow, scenario)}, which its"
         return Reason(code=code, text=f"{text} links and transfers cannot place, {fate}.")
     return Reason(code="full", text=f"It ends at its {top}.") if storage >= limit - noise else None

@@ -1,8 +1,17 @@
-"""Numbers as the reasons and notes print them."""
+"""Names and numbers as the reasons and notes print them."""
 
 import numpy as np
 
-from domain.inputs.scenario import Scenario
+from domain.inputs.drought_plans import DroughtPlan, Stage
+from domain.inputs.scenario import Demand, Reservoir, Scenario
+
+
+def name_of(part: Reservoir | Demand | DroughtPlan | Stage) -> str:
+    return part.name or part.id
+
+
+def reservoir_name(scenario: Scenario, id: str) -> str:
+    return next(name_of(each) for each in scenario.reservoirs if each.id == id)
 
 
 def volume_text(volume: float, scenario: Scenario) -> str:

@@ -51,6 +51,12 @@ def test_a_dams_total_release_includes_its_minimum_flow():
     assert answer.reservoirs["gauge"].reason.code == "junction"
 
 
+def test_reasons_use_names_where_the_scenario_gives_them():
+    answer = ask(gauged(name="Ash Lake"), inflow={"gauge": 6})
+    assert "shared by Ash Lake and elm" in answer.demands["target"].reason.text
+    assert "target for Ash Lake is 45 m3" in answer.links["gauge:target"].reason.text
+
+
 def test_side_inflow_that_meets_a_target_draws_no_storage_and_is_no_dams_spill():
     answer = ask(gauged(), inflow={"gauge": 30})
     assert answer.links["gauge:target"].reason.code == "junction_inflow"
