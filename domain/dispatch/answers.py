@@ -5,11 +5,20 @@ from typing import Literal
 
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
 
+from domain.dispatch.carryover_answers import (
+    LicenceOutlook,
+    LicenceTerms,
+    LicenceUse,
+    PlanOutlook,
+    PlanTerms,
+    StageBefore,
+    Threshold,
+    Thresholds,
+)
 from domain.dispatch.requests import StageInForce
 from domain.inputs.timeline import Step
 
 HedgingZone = Literal["unhedged", "above_upper", "between", "below_lower"]
-Provenance = Literal["request", "last_dispatch", "assumed"]
 
 
 class Reason(BaseModel):
@@ -71,31 +80,6 @@ class DemandDecision(BaseModel):
     shared_with: list[str] = Field([], description="The demands that share its shortage pro rata.")
 
 
-class StageBefore(BaseModel):
-    """The stage that the period starts from."""
-
-    stage: str
-    since: datetime.date | None
-    source: Provenance
-
-
-class Threshold(BaseModel):
-    """A storage of all of a plan's reservoirs together."""
-
-    fraction: float = Field(description="Of their whole active capacity.")
-    storage: float = Field(description="Dead storage included.")
-    level: float | None = Field(description="Null but for a single reservoir with a table.")
-
-
-class Thresholds(BaseModel):
-    """Where the stage changes on one day."""
-
-    date: datetime.date
-    next_starts_below: Threshold | None = Field(description="Null if no deeper stage can start.")
-    ends_at: Threshold | None = Field(description="At or above it. Null in no stage.")
-    hold_days_left: int = Field(description="Until then the stage cannot ease.")
-
-
 class PlanDecision(Thresholds):
     stage: str = Field(description="A stage's id, or `normal`.")
     number: int = Field(description="0 for `normal`, 1 for the mildest stage.")
@@ -107,22 +91,6 @@ class PlanDecision(Thresholds):
     next_stage: str | None
     next_period: Thresholds | None = Field(description="The same on the day after `end`.")
     reason: Reason
-
-
-class LicenceTerms(BaseModel):
-    volume: float = Field(description="The most that may be sent in a licence year.")
-    year_start: datetime.date
-
-
-class LicenceBefore(LicenceTerms):
-    used_before: float = Field(description="In this licence year, before `date`.")
-    source: Provenance
-    unknown_days: int = Field(0, description="Days of that time whose use was taken as 0.")
-
-
-class LicenceUse(LicenceBefore):
-    used: float = Field(description="With this period's release.")
-    left: float
 
 
 class Conveyance(BaseModel):
@@ -217,11 +185,6 @@ class ReservoirTerms(BaseModel):
     max_release: float | None = None
 
 
-class PlanTerms(BaseModel):
-    stages: list[str] = Field(description="`normal`, and then from the mildest on.")
-    hold_days: int
-
-
 class DispatchTerms(Covering):
     """The period that a dispatch would cover, and what the scenario holds for it."""
 
@@ -274,21 +237,6 @@ class TotalOutlook(StorageOutlook, CutOutlook):
     """All reservoirs together. A chance is that of at least one demand or reservoir."""
 
     any_spill_chance: float
-
-
-class PlanOutlook(BaseModel):
-    """Chances by stage: `normal`, and then from the mildest on."""
-
-    before: StageBefore
-    stage_chance: dict[str, list[float]] = Field(description="Of being in force, in each step.")
-    monthly_chance: dict[str, list[float]] = Field(
-        description="Of being the deepest in force, in each of `months`."
-    )
-    any_stage_chance: dict[str, float] = Field(description="Of it or a deeper one, in any step.")
-
-
-class LicenceOutlook(LicenceBefore):
-    used_up_chance: list[float] = Field(description="At each step's end.")
 
 
 class Outlook(Covering):

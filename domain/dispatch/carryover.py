@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cache
 
-from domain.dispatch.answers import LicenceBefore, Note, StageBefore
+from domain.dispatch.answers import Note
+from domain.dispatch.carryover_answers import LicenceBefore, StageBefore
 from domain.dispatch.history import History
 from domain.dispatch.licences import licences_before
 from domain.dispatch.requests import DispatchRequest, OutlookRequest

@@ -6,14 +6,13 @@ from collections.abc import Iterator, Mapping
 from domain.arrays import Json
 from domain.dispatch.answers import (
     DemandDecision,
-    LicenceBefore,
-    LicenceUse,
     LinkDecision,
     Outlet,
     ReservoirOutcome,
     TransferDecision,
 )
 from domain.dispatch.bounds import links_in_turn
+from domain.dispatch.carryover_answers import LicenceBefore, LicenceUse
 from domain.dispatch.inputs import level_at
 from domain.dispatch.readings import curve_reading, hedging_reading
 from domain.dispatch.reasons import Explainer

@@ -2,7 +2,8 @@
 
 from datetime import date
 
-from domain.dispatch.answers import LicenceBefore, LicenceTerms, Note
+from domain.dispatch.answers import Note
+from domain.dispatch.carryover_answers import LicenceBefore, LicenceTerms
 from domain.dispatch.history import History, LastDispatch
 from domain.dispatch.inputs import unknown_ids, volume_of
 from domain.dispatch.requests import DispatchRequest, OutlookRequest

@@ -7,13 +7,13 @@ import numpy as np
 from domain.arrays import Flags, Floats, Json
 from domain.dispatch.answers import (
     DemandOutlook,
-    LicenceOutlook,
     Outlook,
     OutlookStep,
     ReservoirOutlook,
     TotalOutlook,
 )
 from domain.dispatch.carryover import Before, state_before
+from domain.dispatch.carryover_answers import LicenceOutlook
 from domain.dispatch.dam_limits import with_dam_limits
 from domain.dispatch.ensembles import outlook_horizon, posted_members, recorded_years
 from domain.dispatch.history import History, no_history

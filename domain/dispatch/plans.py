@@ -3,7 +3,8 @@
 from datetime import date, timedelta
 
 from domain.arrays import Floats
-from domain.dispatch.answers import PlanDecision, Reason, StageBefore, Threshold, Thresholds
+from domain.dispatch.answers import PlanDecision, Reason
+from domain.dispatch.carryover_answers import StageBefore, Threshold, Thresholds
 from domain.dispatch.inputs import level_at
 from domain.dispatch.periods import dispatch_horizon
 from domain.dispatch.readings import ON_THE_LINE

@@ -6,8 +6,9 @@ from datetime import date, timedelta
 import numpy as np
 
 from domain.arrays import Floats, Json
-from domain.dispatch.answers import Dispatch, DispatchTerms, PlanTerms, ReservoirTerms
+from domain.dispatch.answers import Dispatch, DispatchTerms, ReservoirTerms
 from domain.dispatch.carryover import state_before
+from domain.dispatch.carryover_answers import PlanTerms
 from domain.dispatch.dam_limits import with_dam_limits
 from domain.dispatch.decisions import Decisions, if_finite, river_limits
 from domain.dispatch.history import History, no_history

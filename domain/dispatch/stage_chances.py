@@ -3,7 +3,7 @@
 import numpy as np
 
 from domain.arrays import Floats
-from domain.dispatch.answers import PlanOutlook, StageBefore
+from domain.dispatch.carryover_answers import PlanOutlook, StageBefore
 from domain.dispatch.stages import stage_ids
 from domain.inputs.timeline import Timeline
 from domain.model.system import System

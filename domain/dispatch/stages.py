@@ -2,7 +2,8 @@
 
 from datetime import date
 
-from domain.dispatch.answers import Note, StageBefore
+from domain.dispatch.answers import Note
+from domain.dispatch.carryover_answers import StageBefore
 from domain.dispatch.history import History, LastDispatch
 from domain.dispatch.inputs import unknown_ids
 from domain.dispatch.requests import DispatchRequest, OutlookRequest, StageInForce
