@@ -44,12 +44,14 @@ class CalibrateOptions(SearchOptions, total=False):
     ensemble: Sequence[FilePath]
     ensemble_unit: str | None
     hold_back: float
+    evidence: bool
 
 
 class CompareOptions(SearchOptions, total=False):
     rules: Sequence[RuleLike]
     labels: Sequence[str]
     foresight: bool
+    evidence: bool
 
 
 class CrossValidateOptions(SearchOptions, total=False):
@@ -62,10 +64,11 @@ class TradeOffOptions(SearchOptions, total=False):
 
 
 class SimulateOptions(TypedDict, total=False):
-    pass
+    evidence: bool
+    seed: int | None
 
 
-class YieldOptions(TypedDict, total=False):
+class YieldOptions(SimulateOptions, total=False):
     demands: Sequence[str]
     reliability: float
     measure: Literal["step", "year", "volume"]

@@ -5,13 +5,13 @@ that has that key.
 """
 
 from cli.console import output, print_warnings
-from cli.summaries import comparison, droughts, figures
+from cli.summaries import comparison, droughts, evidence, figures
 from domain.results.result import Result
 
 
 def print_result(result: Result) -> None:
     output.print(result["scenario"]["name"], style="bold")
-    sections = [*figures.SECTIONS, *droughts.SECTIONS, *comparison.SECTIONS]
+    sections = [*figures.SECTIONS, *evidence.SECTIONS, *droughts.SECTIONS, *comparison.SECTIONS]
     for _, key, show in sorted(sections, key=lambda section: section[0]):
         if result.get(key):
             show(result)

@@ -6,12 +6,30 @@ from domain.results.study_types import Method
 
 
 def _methods(result: Result) -> None:
+    # Imported here, as the report's package slows the start of every command.
+    from formats.report.reported_run import ReportedRun
+    from formats.report.sections import standings
+
+    subject = ReportedRun(result, None)
+    states_levels = "shortfalls" in result["methods"][0]
+    if states_levels or result["scenario"].get("drought_plans"):
+        table = standings.ranks(subject)
+        output.print(table.caption)
+        print_table([column.heading for column in table.columns], table.texts())
+        output.print(table.note)
     unit = result["scenario"]["volume_unit"]
-    output.print(f"The methods side by side. A lower score is better. Volumes are {unit} a year.")
+    opening = "The methods side by side. A lower score is better."
+    methods = result["methods"]
+    if states_levels:
+        output.print(" ".join(standings.account(subject)), style="bold")
+        opening, methods = "Their water.", standings.in_rank_order(methods)
+    output.print(f"{opening} Volumes are {unit} a year.")
     print_table(
         ["Method", "Score", "Supply", "Spill", "Shortage", "Correlation"],
-        [_row(method) for method in result["methods"]],
+        [_row(method) for method in methods],
     )
+    if states_levels and any("rule" not in method for method in methods):
+        output.print(standings.FORESIGHT_IS_FOR_J)
     for method in result["omitted"]:
         output.print(f"Left out: {method['label']}. {method['reason']}")
 

@@ -11,6 +11,7 @@ from typing_extensions import TypedDict
 
 from domain.arrays import Json
 from domain.errors import InputError
+from domain.results.evidence_types import Evidence
 from domain.results.inflow_types import EnsembleSummary, FreshScores, Training
 from domain.results.run_types import RunFigures, Swing
 from domain.results.scenario_types import ScenarioSummary
@@ -46,6 +47,8 @@ class Result(RunFigures, RuleHolder, SearchFigures, _WithYield):
     filled: list[Json]
 
     largest_swing: NotRequired[Swing | None]  # None if the curves are the same all year
+    service_advice: NotRequired[str]  # what to do next, if a stated level is missed
+    evidence: NotRequired[Evidence]
     training: NotRequired[Training]
     stress: NotRequired[Stress]
     ensemble: NotRequired[EnsembleSummary]

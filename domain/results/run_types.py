@@ -151,7 +151,14 @@ class RunFigures(TypedDict):
 
 
 class Score(Reliability):
-    """The score J, and the reliability of all demands together."""
+    """The score J, and the reliability of all demands together.
+
+    The other keys are there if the scenario has levels of service or drought plans.
+    """
 
     objective: float
     steps_past_max_cut: int
+    service: NotRequired[list[ServiceFigures]]
+    service_met: NotRequired[bool]
+    restrictions: NotRequired[list[RestrictionFigures]]
+    drought_plans: NotRequired[list[PlanFigures]]

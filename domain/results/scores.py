@@ -4,21 +4,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from domain.arrays import Floats
+from domain.arrays import Json
 from domain.droughts.traces import trace_steps
 from domain.engine import Engine, Trace
+from domain.model.service import levels_of_service
 from domain.model.system import System
 from domain.progress import Pulse
 from domain.results.figures import TOLERANCE, cuts
 from domain.results.inflow_types import TraceScores
 from domain.results.reliability import reliabilities
-from domain.results.run_types import Score
+from domain.results.run_types import Score, ServiceFigures
+from domain.results.service import plan_figures, restriction_figures, service
 from domain.results.study_types import Stress, StressCell
-from domain.rules.policy import policy_of
+from domain.rules.policy import policy_of, stack
 from domain.rules.rule import Rule
 
 INFLOW_FACTORS = (1.0, 0.9, 0.8, 0.7)
 DEMAND_FACTORS = (1.0, 1.1, 1.2, 1.3)
+_CELLS_AT_ONCE = 500_000  # steps × parts of the network, whose every flow is held in memory
+_OF_SUPPLY = ("supply", "declared_cut", "stage", "storage")
 
 
 def objective(system: System, rule: Rule) -> float:
@@ -29,30 +33,71 @@ def trace_of(system: System, rule: Rule) -> Trace:
     return Engine(system).trace(policy_of(rule, system))
 
 
+def supply_trace(ensemble: System, rule: Rule, pulse: Pulse) -> Trace:
+    """A trace that holds J, supplies, cuts, stages and storages, and may lack the other flows.
+
+    All the flows of a thousand years of days would take too much memory.
+    """
+    traces = trace_steps(ensemble)
+    batches = min(len(ensemble.timeline) * ensemble.element_count // _CELLS_AT_ONCE, len(traces))
+    if batches <= 1:
+        return trace_of(ensemble, rule)
+    kept = []
+    for batch in np.array_split(np.arange(len(traces)), batches):
+        pulse()
+        part = trace_of(ensemble.select(np.concatenate([traces[n] for n in batch])), rule)
+        kept.append({name: getattr(part, name).copy() for name in _OF_SUPPLY})
+    flows: Json = dict.fromkeys(vars(part), np.zeros((0, 0)))
+    flows |= {name: np.concatenate([each[name] for each in kept]) for name in _OF_SUPPLY}
+    [terms] = Engine(ensemble).terms(policy_of(rule, ensemble), pulse).tolist()
+    flows |= zip(("shortage_index", "excess_cut", "spill_term"), terms, strict=True)
+    return Trace(**flows)
+
+
 def score(system: System, trace: Trace) -> Score:
     """J, and the reliability of all demands together: a step is met when every demand is."""
-    return _score(system, cuts(system, trace), trace.objective)
-
-
-def _score(system: System, cut: Floats, objective: float) -> Score:
-    return {
-        "objective": objective,
+    cut = cuts(system, trace)
+    found: Score = {
+        "objective": trace.objective,
         **reliabilities(system, cut, system.amount),
         "steps_past_max_cut": int((cut > system.max_cut + TOLERANCE).any(axis=1).sum()),
     }
+    if system.scenario.states_levels or system.scenario.drought_plans:
+        found["service"] = service(system, trace)
+        found["service_met"] = all(level["met"] for level in found["service"])
+        found["restrictions"] = restriction_figures(system, trace)
+        found["drought_plans"] = plan_figures(system, trace)
+    return found
 
 
 def score_by_trace(ensemble: System, rule: Rule, pulse: Pulse) -> TraceScores:
-    """One trace at a time, as all the flows of a thousand years by days would fill the memory."""
-    objectives, cut = [], np.empty_like(ensemble.amount)
+    objectives = []
     for steps in trace_steps(ensemble):
         pulse()
-        system = ensemble.select(steps)
-        trace = trace_of(system, rule)
-        objectives.append(trace.objective)
-        cut[steps] = cuts(system, trace)
+        objectives.append(objective(ensemble.select(steps), rule))
+    trace = supply_trace(ensemble, rule, pulse)
     pulse()
-    return {**_score(ensemble, cut, objective(ensemble, rule)), "objectives": objectives}
+    return {**score(ensemble, trace), "objectives": objectives}
+
+
+def service_of_each(system: System, rules: list[Rule], pulse: Pulse) -> list[list[ServiceFigures]]:
+    """As `service` for each rule, but in one run that keeps no steps. Levels must be stated."""
+    policies = stack([policy_of(rule, system) for rule in rules])
+    levels, ids = levels_of_service(system.scenario), system.scenario.demand_ids
+    return [
+        [
+            {
+                "demand": ids[level.demand],
+                "cut": level.cut,
+                "by": level.by,
+                "at_least": level.at_least,
+                "achieved": achieved,
+                "met": achieved >= level.at_least - TOLERANCE,
+            }
+            for level, achieved in zip(levels, row, strict=True)
+        ]
+        for row in Engine(system).scores(policies, pulse).achieved.tolist()
+    ]
 
 
 def stress_table(system: System, rule: Rule, pulse: Pulse) -> Stress:

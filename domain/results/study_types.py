@@ -5,7 +5,7 @@ from typing import Literal, NotRequired, cast
 from typing_extensions import TypedDict
 
 from domain.arrays import Json
-from domain.results.run_types import RunFigures, Score, SystemFigures
+from domain.results.run_types import RunFigures, Score, ServiceFigures, SystemFigures
 
 Measure = Literal["step", "year", "volume"]
 Met = Literal["demand", "floor"]
@@ -48,12 +48,29 @@ class Labelled(TypedDict):
     label: str
 
 
+class RankedShortfalls(TypedDict):
+    """What ranks before J where levels are stated: J's term for the shortage past max_cut, and the
+    sum of the shares by which the levels are missed. Rules that are equal in both share a `tier`.
+    """
+
+    excess: float
+    missed: float
+    tier: int
+
+
 class Method(Labelled, RunFigures):
-    """One entry of a comparison. One with perfect foresight has a `note` and no `rule`."""
+    """One entry of a comparison. One with perfect foresight has a `note` and no `rule`.
+
+    A rule has a `rank`, from 1, in the order that the search goes by: levels of service first, and
+    J after. `unseen_service` has its levels on the unseen years of the result's `evidence`.
+    """
 
     rule: NotRequired[Json]
     curves: NotRequired[str | None]
     note: NotRequired[str]
+    rank: NotRequired[int]
+    shortfalls: NotRequired[RankedShortfalls]
+    unseen_service: NotRequired[list[ServiceFigures]]
 
 
 def method_of(name: Labelled, figures: RunFigures) -> Method:

@@ -27,7 +27,7 @@ from domain.rules.rule import Rule
 from domain.search.calibration import Calibration, check_settings, most_evaluations, search
 from domain.search.settings import SearchSettings
 from domain.studies.base import Context, Options, Outcome, RuleChoice, Study, chosen_rule
-from domain.studies.simulate import outcome_of
+from domain.studies.simulate import WithEvidence, add_evidence, outcome_of
 
 Years = Annotated[
     int | None,
@@ -68,6 +68,7 @@ class CalibrateOptions(SearchOptions):
     hold_back: float = Field(
         0.2, ge=0, le=0.5, description="The share of supplied traces kept from the search."
     )
+    evidence: WithEvidence = True
 
     @model_validator(mode="before")
     @classmethod
@@ -132,8 +133,12 @@ def calibrate(system: System, options: CalibrateOptions, context: Context) -> Ou
     pulse = pulse_at(context.progress, 0.99, found.objective)
     outcome = fitted_outcome(system, found.rule, seen.training(system, found.objective), pulse)
     add_search_figures(outcome, found)
-    if options.train == "synthetic":
+    with_evidence = options.evidence and system.scenario.states_levels
+    if with_evidence or options.train == "synthetic":
         unseen = unseen or fresh(system, options.years, options.seed, pulse)
+    if with_evidence:
+        add_evidence(outcome, system, found.rule, unseen, pulse)
+    if options.train == "synthetic":
         outcome.result["ensemble"] = seen.beside(system, pulse)
         outcome.result["fresh"] = (
             {**unseen.size, **score_by_trace(unseen.system, found.rule, pulse)} if unseen else None

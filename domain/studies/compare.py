@@ -7,7 +7,7 @@ from typing import ClassVar, Self, cast
 import numpy as np
 from pydantic import Field
 
-from domain.droughts.training import TrainingInflows
+from domain.droughts.training import TrainingInflows, fresh
 from domain.engine import Engine
 from domain.errors import InputError
 from domain.foresight.methods import left_out, with_foresight
@@ -16,6 +16,7 @@ from domain.inputs.tables import TableSource
 from domain.model.system import System
 from domain.progress import Progress, pulse_at
 from domain.results.figures import figures, storage_rates
+from domain.results.scores import service_of_each
 from domain.results.study_types import Method, OmittedMethod, StorageRates, method_of
 from domain.rules.fixed_rules import fixed_order, order_text, proportional, space
 from domain.rules.policy import policy_of
@@ -23,6 +24,8 @@ from domain.rules.rule import Rule, group_ids
 from domain.search.calibration import HedgedRule, hedge_fixed_rules, most_evaluations
 from domain.search.evaluator import Evaluator
 from domain.search.orders import MOST_ORDERS_SCORED, best_orders
+from domain.search.ranking import ranked, ranking_of
+from domain.search.scorer import scored
 from domain.studies.base import Context, Outcome, RuleChoice, Study, chosen_rule
 from domain.studies.calibrate import STUDY as CALIBRATE
 from domain.studies.calibrate import (
@@ -32,6 +35,7 @@ from domain.studies.calibrate import (
     fitted_outcome,
     search_with,
 )
+from domain.studies.simulate import WithEvidence, add_evidence
 
 _MOST_RULES = 20
 # What a scatter plot can show: steps for one group, and steps × members over all groups.
@@ -55,6 +59,7 @@ class CompareOptions(SearchOptions):
     foresight: bool = Field(
         True, description="Include dynamic programming and the bound, which take much of the time."
     )
+    evidence: WithEvidence = True
 
     @property
     def rule_labels(self) -> list[str]:
@@ -90,10 +95,11 @@ def compare(system: System, options: CompareOptions, context: Context) -> Outcom
     entrants = [
         _Entrant("calibrated", "Calibrated rule", found.rule),
         *_given(system, options),
-        *_hedged(hedged),
+        *_hedged(system, hedged),
         *_unhedged(system, order),
     ]
     methods = list(_rule_methods(system, entrants, stage(0.95 * ruled, ruled)))
+    _add_ranks(system, methods, [entrant.rule for entrant in entrants])
     omitted: list[OmittedMethod] = []
     if options.foresight:
         best = entrants[int(np.argmin([method["objective"] for method in methods]))]
@@ -111,6 +117,13 @@ def compare(system: System, options: CompareOptions, context: Context) -> Outcom
     outcome = fitted_outcome(system, found.rule, training, pulse)
     plotted = {"calibrated": found.rule, "fixed-order": hedged["fixed-order"].rule}
     add_search_figures(outcome, found)
+    if options.evidence and system.scenario.states_levels:
+        unseen = fresh(system, None, options.seed, pulse)
+        add_evidence(outcome, system, found.rule, unseen, pulse)
+        rules = [entrant.rule for entrant in entrants]
+        services = service_of_each(unseen.system, rules, pulse) if unseen else []
+        for method, service in zip(methods, services, strict=False):
+            method["unseen_service"] = service
     outcome.result.update(
         {
             "methods": methods,
@@ -126,9 +139,10 @@ def _given(system: System, options: CompareOptions) -> Iterator[_Entrant]:
         yield _Entrant(f"rule-{n}", label, chosen_rule(choice, system))
 
 
-def _hedged(hedged: dict[str, HedgedRule]) -> Iterator[_Entrant]:
+def _hedged(system: System, hedged: dict[str, HedgedRule]) -> Iterator[_Entrant]:
+    how = "own lines" if system.scenario.drought_plans else "hedged"
     for key, label in _FIXED.items():
-        yield _Entrant(key, f"{label}, hedged", hedged[key].rule, hedged[key].name)
+        yield _Entrant(key, f"{label}, {how}", hedged[key].rule, hedged[key].name)
 
 
 def _unhedged(system: System, order: list[str]) -> Iterator[_Entrant]:
@@ -137,8 +151,9 @@ def _unhedged(system: System, order: list[str]) -> Iterator[_Entrant]:
         "space": (space(system), "space"),
         "fixed-order": (fixed_order(system, order), order_text(order)),
     }
+    how = "no stages" if system.scenario.drought_plans else "no hedging"
     for key, label in _FIXED.items():
-        yield _Entrant(f"{key}-unhedged", f"{label}, no hedging", *rules[key])
+        yield _Entrant(f"{key}-unhedged", f"{label}, {how}", *rules[key])
 
 
 def _best_unhedged_order(system: System, options: CompareOptions, progress: Progress) -> list[str]:
@@ -157,9 +172,21 @@ def _rule_methods(system: System, entrants: list[_Entrant], progress: Progress) 
     engine = Engine(system)
     for n, entrant in enumerate(entrants):
         progress(n / len(entrants), None)
-        scored = figures(system, engine.trace(policy_of(entrant.rule, system)))
-        method = method_of({"id": entrant.id, "label": entrant.label}, scored)
+        run = figures(system, engine.trace(policy_of(entrant.rule, system)))
+        method = method_of({"id": entrant.id, "label": entrant.label}, run)
         yield method | {"rule": entrant.rule.document(), "curves": entrant.curves}
+
+
+def _add_ranks(system: System, methods: list[Method], rules: list[Rule]) -> None:
+    found = scored(system, rules)
+    standings = [ranking_of(found).key(each)[:-1] for each in found]
+    tiers = sorted(set(standings))
+    for rank, n in enumerate(ranked(found), 1):
+        methods[n]["rank"] = rank
+        if system.scenario.states_levels:
+            excess, missed = found[n].shortfalls.excess, found[n].shortfalls.missed
+            tier = tiers.index(standings[n]) + 1
+            methods[n]["shortfalls"] = {"excess": excess, "missed": missed, "tier": tier}
 
 
 def _storage_rates(system: System, rules: dict[str, Rule]) -> list[StorageRates]:

@@ -7,12 +7,13 @@ from domain.inputs import limits
 from domain.inputs.documents import Id
 from domain.inputs.tables import TableSource
 from domain.model.system import System
+from domain.progress import pulse_at
 from domain.results.figures import figures
 from domain.results.scores import trace_of
 from domain.results.study_types import Measure, Met
 from domain.search.firm_yield import MOST_SIMULATIONS, Supply, largest_multiple
 from domain.studies.base import Context, Outcome, Study, chosen_rule
-from domain.studies.simulate import SimulateOptions, outcome_of
+from domain.studies.simulate import SimulateOptions, check_evidence, simulated
 
 
 class YieldOptions(SimulateOptions):
@@ -43,7 +44,7 @@ def find_yield(system: System, options: YieldOptions, context: Context) -> Outco
     supply = Supply(system, rule, demands, options.measure, options.met)
     multiple, curve = largest_multiple(supply, options.reliability, context.progress)
     at_yield, stated = supply.scaled(multiple), float(system.amount[:, demands].sum())
-    outcome = outcome_of(system, rule)
+    outcome = simulated(system, rule, options, pulse_at(context.progress, 1.0))
     outcome.result["yield"] = {
         "multiple": multiple,
         "demands": [system.scenario.demands[d].id for d in demands],
@@ -60,6 +61,7 @@ def find_yield(system: System, options: YieldOptions, context: Context) -> Outco
 
 
 def _check(system: System, options: YieldOptions, tables: TableSource) -> None:
+    check_evidence(system, options, tables)
     ids = system.scenario.demand_ids
     raise_if_any(
         Fault(("demands", n), f"There is no demand '{id}'. {suggestion(id, ids)}")

@@ -1,11 +1,18 @@
 """The study that runs one rule over the record."""
 
-from typing import ClassVar, cast
+from typing import Annotated, ClassVar, cast
 
 from pydantic import Field
 
+from domain.droughts.evidence import evidence
+from domain.droughts.generator import default_years, steps_a_year
+from domain.droughts.training import TrainingInflows, fresh
 from domain.engine import Engine
+from domain.errors import InputError
+from domain.inputs.tables import TableSource
+from domain.model.service import levels_of_service
 from domain.model.system import System
+from domain.progress import Pulse, pulse_at
 from domain.results.figures import figures
 from domain.results.result import Result
 from domain.results.step_table import step_table
@@ -14,6 +21,18 @@ from domain.rules.rule import Rule
 from domain.rules.swing import largest_swing
 from domain.studies.base import Context, Options, Outcome, RuleChoice, Study, chosen_rule
 
+WithEvidence = Annotated[
+    bool,
+    Field(description="Where levels of service are stated: test them on generated years too."),
+]
+NO_LEVELS = (
+    "The scenario states no level of service. Give a demand one, such as 'reliability: 0.95'."
+)
+_IF_MISSED = (
+    "To learn how much demand these levels allow, run 'yield --met service'. It finds the largest "
+    "multiple of the demands at which a recalibrated rule meets them all."
+)
+
 
 class SimulateOptions(Options):
     rule_fields: ClassVar[tuple[str, ...]] = ("rule",)
@@ -21,6 +40,14 @@ class SimulateOptions(Options):
     rule: RuleChoice = Field(
         "proportional", description="A rule's file or id, proportional, space or order:a,b,c."
     )
+    evidence: WithEvidence = False
+    seed: int | None = Field(
+        None, ge=0, lt=2**63, description="Of any generated years and searches. Default: 1."
+    )
+
+    @property
+    def seed_or_default(self) -> int:
+        return 1 if self.seed is None else self.seed
 
 
 def outcome_of(system: System, rule: Rule) -> Outcome:
@@ -30,12 +57,41 @@ def outcome_of(system: System, rule: Rule) -> Outcome:
     # `Study` adds the keys that say what the result was made from.
     result = cast(Result, {**figures(system, trace), "rule": rule.document()})
     result["largest_swing"] = largest_swing(policy, system)
+    levels = zip(levels_of_service(system.scenario), result["service"], strict=True)
+    if any(level.is_stated and not found["met"] for level, found in levels):
+        result["service_advice"] = _IF_MISSED
     return Outcome(result, step_table(system, trace))
+
+
+def add_evidence(
+    outcome: Outcome, system: System, rule: Rule, unseen: TrainingInflows | None, pulse: Pulse
+) -> None:
+    training = outcome.result.get("training")
+    fitted_to = training["source"] if training else None
+    outcome.result["evidence"] = evidence(system, rule, unseen, pulse, fitted_to)
+
+
+def simulated(system: System, rule: Rule, options: SimulateOptions, pulse: Pulse) -> Outcome:
+    outcome = outcome_of(system, rule)
+    if options.evidence:
+        unseen = fresh(system, None, options.seed_or_default, pulse)
+        add_evidence(outcome, system, rule, unseen, pulse)
+    return outcome
 
 
 def simulate(system: System, options: SimulateOptions, context: Context) -> Outcome:
     context.progress(0.0, None)
-    return outcome_of(system, chosen_rule(options.rule, system))
+    rule = chosen_rule(options.rule, system)
+    return simulated(system, rule, options, pulse_at(context.progress, 0.0))
+
+
+def check_evidence(system: System, options: SimulateOptions, tables: TableSource) -> None:
+    if options.evidence and not system.scenario.states_levels:
+        raise InputError.at(("evidence",), NO_LEVELS)
+
+
+def simulated_steps(system: System, options: SimulateOptions) -> float:
+    return len(system.timeline) + options.evidence * default_years(system) * steps_a_year(system)
 
 
 STUDY = Study(
@@ -43,5 +99,6 @@ STUDY = Study(
     summary="Run one rule over the record.",
     options=SimulateOptions,
     method=simulate,
-    work=lambda system, options: len(system.timeline),
+    work=simulated_steps,
+    check=check_evidence,
 )

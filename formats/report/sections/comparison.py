@@ -9,7 +9,7 @@ from domain.rules.fixed_rules import read_order
 from formats.report.blocks import Block, Column, Key, Notice, Ranking, Section, Table, table_of
 from formats.report.charts import BLUE, GREEN, GREY, ORANGE, PURPLE
 from formats.report.reported_run import ReportedRun
-from formats.report.sections import members, performance
+from formats.report.sections import members, performance, standings
 from formats.report.sections.verdict import FIXED_RULES
 
 _FAMILIES = {
@@ -26,14 +26,18 @@ def section(subject: ReportedRun) -> Section | None:
     methods = list(subject.methods.values())
     if not methods:
         return None
+    fitted = "hedging charts"
+    if subject.scenario.get("drought_plans"):
+        fitted = "its own lines for the drought stages, and any hedging charts,"
     blocks: list[Block] = [
         "Every method runs on the same inflows and is scored in the same way. The proportional "
         "rule keeps the reservoirs equally full. The space rule leaves most empty space where most "
         "inflow is expected. A fixed order empties one reservoir before it draws on the next. Each "
-        "is shown twice. With hedging charts calibrated in the same way as the calibrated rule's, "
-        "it is the fair test of the curves. With no hedging, it shows what hedging gains.",
+        f"is shown twice. With {fitted} calibrated in the same way as the calibrated rule's, "
+        "it is the fair test of the curves. With none, it shows what cutting early gains.",
         *_remarks(subject),
-        _ranking(methods),
+        *standings.tables(subject),
+        _ranking(methods, subject.headlines["states_levels"]),
         *_system_tables(subject, methods),
         *_part_tables(subject, methods),
     ]
@@ -49,7 +53,10 @@ def _remarks(subject: ReportedRun) -> Iterator[str]:
         names = ", then ".join(subject.reservoir_names(order))
         yield f"The best fixed order, when hedged, draws on {names}."
     if notes := [f"{m['label']}: {m['note']}" for m in subject.methods.values() if m.get("note")]:
-        yield " ".join(["Methods that know the future are only yardsticks.", *notes])
+        opening = "Methods that know the future are only yardsticks."
+        if subject.headlines["states_levels"]:
+            opening = standings.FORESIGHT_IS_FOR_J
+        yield " ".join([opening, *notes])
 
 
 def _family(method: Method) -> str:
@@ -60,13 +67,22 @@ def _family(method: Method) -> str:
     return "Calibrated" if method["id"] == "calibrated" else "Given"
 
 
-def _ranking(methods: list[Method]) -> Ranking:
+def _ranking(methods: list[Method], states_levels: bool) -> Ranking:
     ranked = sorted(methods, key=lambda method: method["objective"])
+    caption = "The score of each method."
+    if states_levels:
+        ranked = standings.in_rank_order(methods)
+        caption += " Rules stand in their rank, which goes by the levels of service first."
     present = set(map(_family, methods))
+
+    def label(method: Method) -> str:
+        is_marked = states_levels and "rule" in method and not method.get("service_met")
+        return method["label"] + " (misses a level)" * is_marked
+
     return Ranking(
-        "The score of each method.",
+        caption,
         "Score J (no unit; lower is better)",
-        [(m["label"], m["objective"], _FAMILIES[_family(m)]) for m in ranked],
+        [(label(m), m["objective"], _FAMILIES[_family(m)]) for m in ranked],
         [Key(name, colour, "area") for name, colour in _FAMILIES.items() if name in present],
     )
 

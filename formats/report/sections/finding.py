@@ -7,6 +7,7 @@ from formats.report.drought import worst_drought
 from formats.report.reported_run import ReportedRun
 from formats.report.sections import (
     cross_validation,
+    evidence,
     firm_yield,
     service,
     trade_off,
@@ -31,7 +32,8 @@ _IN_SAMPLE = (
 def section(subject: ReportedRun) -> Section:
     result = subject.result
     lead = next((lead(subject) for key, lead in _LEADS.items() if result.get(key)), None)
-    blocks = [*service.lead(subject), " ".join([_outcome(subject), *_worst_months(subject)])]
+    blocks = [*service.lead(subject), *evidence.lead(subject)]
+    blocks.append(" ".join([_outcome(subject), *_worst_months(subject)]))
     if "methods" not in result:  # a comparison sets the score beside the others
         blocks.append(_score(subject))
     blocks += lead or []

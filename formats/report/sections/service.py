@@ -23,6 +23,8 @@ def lead(subject: ReportedRun) -> list[Block]:
     blocks: list[Block] = []
     if found["missed"]:
         blocks.append(Missed(verdict(found), misses(subject)))
+        if advice := subject.result.get("service_advice"):
+            blocks.append(advice)
     elif found["states_levels"]:
         blocks.append(verdict(found))
     if figures := _figures(subject):

@@ -6,6 +6,7 @@ from typing import Literal
 from domain.results.study_types import Method
 from formats.report.blocks import Block, Headline, fixed, percent
 from formats.report.reported_run import ReportedRun
+from formats.report.sections import standings
 from formats.report.sections.hedging import hedged_demands
 from formats.report.words import ALIKE, MEANING_OF_J, against, score
 
@@ -23,11 +24,13 @@ _TERMS = (
 
 def lead(subject: ReportedRun) -> list[Block]:
     methods = subject.methods
+    if "shortfalls" in methods["calibrated"]:
+        return standings.lead(subject)
     hedged = min((methods[key] for key in FIXED_RULES), key=_objective)
     unhedged = min((methods[f"{key}-unhedged"] for key in FIXED_RULES), key=_objective)
     ours, baseline, plain = (_objective(m) for m in (methods["calibrated"], hedged, unhedged))
     figures = [(score(ours), "score J of the calibrated rule; lower is better")]
-    hedges = bool(hedged_demands(subject))
+    hedges = bool(hedged_demands(subject) or subject.result["rule"].get("drought_plans"))
     if not subject.scenario["groups"]:
         opening, details = _without_curves(ours, baseline, plain), []
         figures.append((score(plain), "with no hedging"))

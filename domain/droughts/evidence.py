@@ -1,0 +1,126 @@
+"""Each level of service on the record and on years that the search never saw, with an interval."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from domain.arrays import Flags, Floats, Ints
+from domain.droughts.evidence_words import summary
+from domain.droughts.generator import why_not_learnt
+from domain.droughts.training import TrainingInflows
+from domain.engine import Trace
+from domain.model.service import TOLERANCE, Level, levels_of_service
+from domain.model.system import System
+from domain.progress import Pulse
+from domain.results.evidence_types import Estimate, Evidence, LevelEvidence, Verdict
+from domain.results.intervals import (
+    CONFIDENCE,
+    YearlyFailures,
+    independent_years_needed,
+    interval,
+)
+from domain.results.scores import supply_trace
+from domain.results.service import restrictions
+from domain.rules.rule import Rule
+
+# Fewer spells of failure than this do not show how long one lasts. The years with the lowest
+# storage then stand in for them.
+_ENOUGH_SPELLS, _DRIEST_SHARE = 5, 0.1
+
+
+@dataclass(frozen=True)
+class _Run:
+    system: System
+    trace: Trace
+
+    @cached_property
+    def _restricted(self) -> Floats:
+        return restrictions(self.system, self.trace)
+
+    @cached_property
+    def _firsts(self) -> Ints:
+        return np.flatnonzero(np.diff(self.system.timeline.year, prepend=-1))
+
+    @property
+    def _restart(self) -> Flags:
+        return self.system.timeline.restart[self._firsts]
+
+    def failures(self, level: Level) -> YearlyFailures:
+        too_deep = self._restricted[:, level.demand] > level.cut + TOLERANCE
+        wanted = self.system.amount[:, level.demand] > 0
+        by_year = np.maximum if level.by == "year" else np.add
+        failed, total = (by_year.reduceat(1.0 * each, self._firsts) for each in (too_deep, wanted))
+        return YearlyFailures(failed, total, self._restart)
+
+    @cached_property
+    def effect_of_dry_years(self) -> float:
+        lowest = np.minimum.reduceat(self.trace.storage.sum(axis=1), self._firsts)
+        is_dry = lowest <= np.quantile(lowest, _DRIEST_SHARE)
+        dry = YearlyFailures(1.0 * is_dry, np.ones(len(lowest)), self._restart)
+        return max(dry.design_effect(), 1.0)
+
+
+def evidence(
+    system: System, rule: Rule, unseen: TrainingInflows | None, pulse: Pulse, fitted_to: str | None
+) -> Evidence:
+    """`fitted_to` is the source of the years that the search saw, if a search made the rule."""
+    systems = [system, unseen.system] if unseen else [system]
+    runs = [_Run(each, supply_trace(each, rule, pulse)) for each in systems]
+    levels = []
+    for level in levels_of_service(system.scenario):
+        pulse()
+        levels.append(_of_level(level, runs))
+    found: Evidence = {
+        "confidence": CONFIDENCE,
+        "levels": levels,
+        "unseen": unseen.size if unseen else None,
+        "why_no_unseen": None if unseen else why_not_learnt(system),
+        "summary": "",
+    }
+    found["summary"] = summary(found, system, fitted_to)
+    return found
+
+
+def _of_level(level: Level, runs: list[_Run]) -> LevelEvidence:
+    failures = [run.failures(level) for run in runs]
+    effects = [each.design_effect() for each in failures]
+    if failures[-1].spells < _ENOUGH_SPELLS:
+        effects[-1] = max(effects[-1], runs[-1].effect_of_dry_years)
+    # A record has too few droughts to show how long they can be, so it takes the larger effect.
+    effects[0] = max(effects)
+    record, *unseen = (_estimate(level, *each) for each in zip(failures, effects, strict=True))
+    needed = None
+    if level.at_least < 1:
+        needed = math.ceil(independent_years_needed(level.at_least) * effects[0])
+    return {
+        "demand": runs[0].system.scenario.demands[level.demand].id,
+        "cut": level.cut,
+        "by": level.by,
+        "at_least": level.at_least,
+        "stated": level.is_stated,
+        "record": record,
+        "unseen": unseen[0] if unseen else None,
+        "years_needed": needed,
+    }
+
+
+def _estimate(level: Level, failures: YearlyFailures, effect: float) -> Estimate:
+    achieved, independent = failures.share_met, failures.years / effect
+    low, high = interval(achieved, independent)
+    met = achieved >= level.at_least - TOLERANCE
+    verdict: Verdict = "open"
+    if low >= level.at_least:
+        verdict = "confirmed"
+    elif not met and (high < level.at_least or level.at_least == 1):
+        verdict = "refuted"
+    return {
+        "achieved": achieved,
+        "met": met,
+        "low": low,
+        "high": high,
+        "verdict": verdict,
+        "years": failures.years,
+        "independent_years": independent,
+    }
