@@ -77,7 +77,9 @@ def _history(run: ReportedRun, steps: StepTable) -> History:
             for name, stages in steps.texts.items()
             if name.startswith("stage:")
         },
-        "worst_drought": drought and {"start": str(drought.start), "end": str(drought.end)},
+        "worst_drought": {"start": str(drought.start), "end": str(drought.end)}
+        if drought
+        else None,
     }
 
 

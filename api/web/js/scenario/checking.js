@@ -1,10 +1,14 @@
 // The service's check of a draft, in the words of the editor's fields.
 import { post } from "../api.js";
+import { h, notice } from "../dom.js";
 import { Place } from "../editing/draft.js";
 import { partsOf } from "../faults.js";
 import { NOT_A_NUMBER } from "../form.js";
+import { counted, volumeText, warningText } from "../words.js";
 import { filesOf, seriesWith } from "./files.js";
-import { isPercent } from "./labels.js";
+import { isPercent, placeName } from "./labels.js";
+
+const MOST_LISTED = 8;
 
 // A spreadsheet holds 95% as 0.95, and so may a paste from it.
 const NEVER_TINY = ["max_cut", "reliability", "at_least", "cut", "cuts", "efficiency", "fraction"];
@@ -20,6 +24,37 @@ export async function check(draft) {
     errors: [...ofTables, ...errors.map((fault) => plainly(fault, draft))],
     warnings: [...tinyShares(draft.document), ...answer.warnings],
   };
+}
+
+/** A check's answer, to show. `goTo` gets the pointer of a fault that is clicked. */
+export function findings({ errors, warnings, summary }, document, goTo) {
+  const item = ({ pointer, detail }) => {
+    const name = placeName(document, partsOf(pointer)) || "The scenario";
+    return h(
+      "li",
+      h("button.link", { type: "button", onclick: () => goTo(pointer) }, name),
+      `: ${detail}`,
+    );
+  };
+  const said = (warning) =>
+    warning.path
+      ? `${placeName(document, warning.path)}: ${warning.detail}`
+      : warningText(warning, summary);
+  const mean = (key) => volumeText(summary[`mean_annual_${key}`], summary.volume_unit);
+  return [
+    errors.length
+      ? [
+          h("p", h("strong", `${counted(errors.length, "thing")} to fill in or fix`)),
+          h("ul.faults", errors.slice(0, MOST_LISTED).map(item)),
+          errors.length > MOST_LISTED && h("p.soft", `And ${errors.length - MOST_LISTED} more.`),
+        ]
+      : h(
+          "p",
+          h("span.badge.successful", "No faults"),
+          ` A mean year has an inflow of ${mean("inflow")} and a demand of ${mean("demand")}.`,
+        ),
+    warnings.map((warning) => notice(said(warning))),
+  ];
 }
 
 // What is not filled in yet: the service's words, ours, and the field meant if it is one inside.

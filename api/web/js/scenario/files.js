@@ -107,11 +107,9 @@ class Files {
 }
 
 /** The option that a fault points at, or else the only one that its remedy names. */
-export function optionAtFault({ pointer, detail }, options) {
+function optionAtFault({ pointer, detail }, options) {
   const pointed = pointer.split("/").at(-1);
   if (options.includes(pointed)) return pointed;
-  const named = options.filter((name) =>
-    new RegExp(`\\b(set|give|with|name) '${name}'`, "i").test(detail),
-  );
+  const named = options.filter((name) => detail.includes(`'${name}'`));
   return named.length === 1 ? named[0] : undefined;
 }

@@ -78,7 +78,13 @@ export function tableFields(place, unit, none = "Choose…") {
     if (path !== asked) return;
     shown = answer ?? { columns: [] };
     column.refresh();
-    fill(plot, shown.column && [sparkline(shown.values), h("p.hint", about(shown.column))]);
+    fill(
+      plot,
+      shown.column && [
+        sparkline(shown.values),
+        h("p.hint", about(shown.column), inherited(series)),
+      ],
+    );
   }
 
   return [
@@ -106,6 +112,15 @@ function pick(place, { name, unit, start, last_day: end }) {
     time.at("start").set(start);
     time.at("end").set(end);
   }
+}
+
+/** The options of a table's upload hold for each series that does not state its own. */
+function inherited(series) {
+  const given = Object.entries(uploads.get(series.dataset)?.reading ?? {});
+  const words = given
+    .filter(([name]) => series[name] == null)
+    .map(([name, value]) => `${name.replaceAll("_", " ")} ${value}`);
+  return words.length > 0 && ` Read as it was uploaded: ${words.join("; ")}.`;
 }
 
 const about = ({ start, last_day: end, step, mean, unit, missing }) =>

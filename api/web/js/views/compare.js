@@ -11,6 +11,7 @@ import { ABOUT_SCORE, jobName, namer, ruleName, score, timeText, unitOf } from "
 import { volumeText } from "../words.js";
 
 const LETTERS = ["A", "B"];
+let lastChanged = 1; // it keeps the focus when the view is made again
 const ofJob = (job) => ({
   ...job,
   key: `job-${job.id}`,
@@ -58,12 +59,14 @@ export async function compareView({ id = "", part = "" }) {
       its,
     ]),
   );
-  const onchange = () =>
+  const onchange = ({ target }) => {
+    lastChanged = inputs.indexOf(target);
     location.replace(hashOf("compare", ...inputs.map((input) => input.value || "none")));
+  };
   const inputs = [id, part].map((chosen, n) =>
     h(
       "select",
-      { onchange, "data-first": n === 1 && Boolean(pair[0]) },
+      { onchange, "data-first": n === lastChanged && Boolean(id) },
       h("option", { value: "" }, "Choose…"),
       groups.map(([scenario, its]) =>
         h(

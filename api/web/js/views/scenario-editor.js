@@ -1,32 +1,20 @@
 // Describing a system: forms and tables beside its network, checked as they are filled in.
 import { documentOf, post, Refusal, scenarioOf } from "../api.js";
-import { card, fill, h, hashOf, notice } from "../dom.js";
+import { card, fill, h, hashOf } from "../dom.js";
 import { liveText, redrawn, refreshAll } from "../editing/cells.js";
 import { discard, Draft, isObject } from "../editing/draft.js";
 import { following, retry, tabs, undoing } from "../editing/frame.js";
-import { grid } from "../editing/grid.js";
 import { clearFaults, markFaults, partsOf, pointerOf } from "../faults.js";
-import { action, alertBox, field } from "../form.js";
+import { action, alertBox } from "../form.js";
 import { journey } from "../parts/journey.js";
 import { network } from "../parts/network.js";
 import { changes } from "../scenario/changes.js";
-import { check } from "../scenario/checking.js";
-import { DEMANDS } from "../scenario/demands.js";
-import { strays } from "../scenario/fields.js";
-import { general } from "../scenario/general.js";
-import { remove } from "../scenario/ids.js";
-import { itemName, listIn, placeName } from "../scenario/labels.js";
-import { PLANS } from "../scenario/plans.js";
-import { RESERVOIRS, TRANSFERS } from "../scenario/reservoirs.js";
+import { check, findings } from "../scenario/checking.js";
+import { listIn } from "../scenario/labels.js";
+import { generalPanel, listPanel, LISTS, textPanel } from "../scenario/panels.js";
 import { prepareTables } from "../scenario/table-column.js";
-import { counted, titled, volumeText, warningText } from "../words.js";
+import { titled } from "../words.js";
 
-const LISTS = {
-  reservoirs: RESERVOIRS,
-  transfers: TRANSFERS,
-  demands: DEMANDS,
-  drought_plans: PLANS,
-};
 const EMPTY = {
   format: 2,
   name: "",
@@ -35,7 +23,6 @@ const EMPTY = {
   reservoirs: [],
 };
 const PAUSE_MS = 400,
-  MOST_LISTED = 8,
   MOST_DRAWN_AT_ONCE = 30;
 const titleOf = (document) => String(document?.name || "A new scenario");
 
@@ -72,7 +59,6 @@ class Editor {
   #marksUnfilled = false; // a new form is not all red: only once the user asks what is missing
   #drawLater;
   #panel = h("div.panel", { role: "tabpanel" });
-  #form = h("div.part");
   #drawing = h("div");
   #outline;
   #verdict = h("div.check", { role: "region", "aria-label": "Check" });
@@ -129,97 +115,17 @@ class Editor {
     const { document, root } = this.draft;
     this.#tab = isObject(document) ? tab : "text";
     const panels = {
-      general: () => {
-        const fields = h("div", general(root));
-        const lists = Object.keys(LISTS).filter((key) => Array.isArray(document[key]));
-        return [
-          fields,
-          strays(
-            root,
-            fields,
-            lists.map((key) => pointerOf(key)),
-          ),
-        ];
-      },
+      general: () => generalPanel(root),
       changes: () => changes(this.parent.saved, document),
-      text: () => this.#text(),
+      text: () => textPanel(this.draft),
     };
-    redrawn(this.#panel, panels[this.#tab]?.() ?? this.#list(root.at(tab), LISTS[tab]));
+    redrawn(
+      this.#panel,
+      panels[this.#tab]?.() ??
+        listPanel(root.at(tab), this.parent?.saved, this.#chosen, () => this.#mark()),
+    );
     this.#refresh();
     this.#mark();
-  }
-
-  #list(list, kind) {
-    const { draft } = this,
-      nameOf = (n) => itemName(draft.document, list.key, list.at(n).value, n);
-    const rows = grid({
-      label: titled(list.key),
-      draft,
-      pointer: list.pointer,
-      count: () => list.items.length,
-      nameOf: (n) => `${kind.noun} ${n + 1}`,
-      columns: kind.columns(list, this.parent?.saved),
-      add: { text: `Add a ${kind.noun}`, act: () => kind.add(list) },
-      remove: (n) => remove(list.at(n)),
-    });
-    const showForm = (n) => {
-      this.#chosen[list.key] = n;
-      rows
-        .querySelectorAll("tbody tr")
-        .forEach((row, k) => row.classList.toggle("chosen", k === n));
-      const form =
-        n >= 0 &&
-        h("div", { "data-pointer": list.at(n).pointer }, kind.form(list.at(n), this.parent?.saved));
-      const inRow = [...rows.querySelectorAll("td [data-pointer]")].map(
-        (cell) => cell.dataset.pointer,
-      );
-      return form && [liveText("h2", () => nameOf(n)), form, strays(list.at(n), form, inRow)];
-    };
-    rows.addEventListener("focusin", ({ target }) => {
-      const n = target.closest("tbody tr")?.sectionRowIndex;
-      if (n === undefined || n === this.#chosen[list.key] || target.matches("button")) return;
-      fill(this.#form, showForm(n));
-      this.#mark();
-    });
-    // Tab would pass through the rows below, and arrive at the last one's form.
-    rows.addEventListener("keydown", (event) => {
-      if (event.key !== "Enter" || !event.target.matches("input")) return;
-      event.preventDefault();
-      this.#form.querySelector("input, select")?.focus();
-    });
-    this.#form = h(
-      "div.part",
-      showForm(Math.min(this.#chosen[list.key] ?? 0, list.items.length - 1)),
-    );
-    return [
-      h(
-        "p.hint",
-        kind.hint,
-        " You can paste rows from a spreadsheet. Click a row, or press Enter in it, for its form.",
-      ),
-      rows,
-      this.#form,
-    ];
-  }
-
-  #text() {
-    const { draft } = this,
-      fault = h("p.alert", { role: "alert" });
-    const oninput = () => {
-      try {
-        const document = JSON.parse(text.value);
-        if (!isObject(document)) throw new Error("a scenario starts with {");
-        draft.change(() => (draft.document = document), "text");
-        fill(fault);
-      } catch (error) {
-        fill(fault, `This is not JSON, so it is not in the scenario yet: ${error.message}`);
-      }
-    };
-    const written = JSON.stringify(draft.document, null, 2).replace(/\[[^[\]{}"]*\]/g, (numbers) =>
-      numbers.replace(/\s+/g, " "),
-    );
-    const text = h("textarea", { rows: 26, spellcheck: "false", oninput }, written);
-    return [field("The scenario as JSON", text), fault];
   }
 
   #refresh() {
@@ -253,8 +159,8 @@ class Editor {
 
   #goTo(pointer) {
     const [key, n] = partsOf(pointer),
-      isListed =
-        Object.hasOwn(LISTS, key ?? "") && !(n === undefined && isObject(this.draft.document[key]));
+      value = this.draft.root.at(key).value;
+    const isListed = Object.hasOwn(LISTS, key) && (value === undefined || Array.isArray(value));
     if (isListed && n !== undefined) this.#chosen[key] = Number(n);
     this.#show(isListed ? key : "general");
     const places = [...this.#panel.querySelectorAll("[data-pointer]")];
@@ -290,40 +196,13 @@ class Editor {
     }
   }
 
-  #checked({ errors, warnings, summary }) {
-    const { document } = this.draft;
+  #checked(answer) {
+    const { errors } = answer;
     this.#faults = errors;
     this.#mark();
-    const item = ({ pointer, detail }) =>
-      h(
-        "li",
-        h(
-          "button.link",
-          { type: "button", onclick: () => this.#goToFault(pointer) },
-          placeName(document, partsOf(pointer)) || "The scenario",
-        ),
-        ": ",
-        detail,
-      );
-    const said = (warning) =>
-      warning.path
-        ? `${placeName(document, warning.path)}: ${warning.detail}`
-        : warningText(warning, summary);
-    const yearly = (volume) => volumeText(volume, summary.volume_unit);
     fill(
       this.#verdict,
-      errors.length > 0 && [
-        h("p", h("strong", `${counted(errors.length, "thing")} to fill in or fix`)),
-        h("ul.faults", errors.slice(0, MOST_LISTED).map(item)),
-        errors.length > MOST_LISTED && h("p.soft", `And ${errors.length - MOST_LISTED} more.`),
-      ],
-      !errors.length &&
-        h(
-          "p",
-          h("span.badge.successful", "No faults"),
-          ` A mean year has an inflow of ${yearly(summary.mean_annual_inflow)} and a demand of ${yearly(summary.mean_annual_demand)}.`,
-        ),
-      warnings.map((warning) => notice(said(warning))),
+      findings(answer, this.draft.document, (pointer) => this.#goToFault(pointer)),
     );
     if (!errors.length) fill(this.#alert);
     if (this.opensAtFault && errors.length && !this.draft.canUndo && this.#tab === "general")
