@@ -76,9 +76,9 @@ def describe_api(app: FastAPI) -> Json:
 def _refusals(path: str, method: str) -> Iterator[int]:
     if path.startswith(("/v1/", "/metrics")):
         yield from (401, 403, 422, 503)
-    if "{" in path or method != "get":
+    if "{" in path or method != "get" or path == "/v1/scenarios":  # `version_of` names one
         yield from (404, 409)
     if method in ("post", "put", "patch"):
         yield from (400, 413)
-    if method == "post" or path.endswith((".html", ".xlsx")):
+    if method == "post" or path.endswith((".html", ".xlsx", ".yaml")):
         yield 429
