@@ -13,10 +13,12 @@ from domain.inputs.documents import LARGEST, Document
 from domain.inputs.timeline import ONE_DAY
 from domain.inputs.units import unit_of
 
-ReleaseKind = Literal["links", "transfers", "river_release", "spill"]
+ReleaseKind = Literal["links", "transfers", "river_release", "spill", "total_river_release"]
 
 TOLERANCE = 0.02  # of the advised volume: gates and meters are no more exact
 _ROUNDING = 1e-9  # of the largest advised volume
+_TOTAL: ReleaseKind = "total_river_release"
+_PARTS = ("river_release", "spill")
 # Where an answer holds each kind: its part, the volume's key, and what the ids name.
 _ADVICE: dict[ReleaseKind, tuple[str, str, str]] = {
     "links": ("links", "volume", "link"),
@@ -33,6 +35,9 @@ class ActualRequest(Document):
     transfers: Changes = Field({}, description="By from:to.")
     river_release: Changes = Field({}, description="By reservoir.")
     spill: Changes = Field({}, description="By reservoir.")
+    total_river_release: Changes = Field(
+        {}, description="By reservoir: all that it sent down the river, as its gauge measures it."
+    )
     as_advised: bool = Field(False, description="Each release that is not given was as advised.")
     reason: str | None = Field(
         None,
@@ -63,12 +68,21 @@ def compare(answer: Mapping[str, Any], request: ActualRequest) -> list[Release]:
     faults: list[Fault] = []
     for kind, (part, _, noun) in _ADVICE.items():
         faults += unknown_ids((kind,), getattr(request, kind), list(answer[part]), noun)
-    releases = advised_releases(answer)
+    totals = {id: item.get(_TOTAL) for id, item in answer["reservoirs"].items()}
+    totals = {id: volume for id, volume in totals.items() if volume is not None}
+    faults += unknown_ids((_TOTAL,), request.total_river_release, list(totals), "reservoir")
+    releases = advised_releases(answer) + [
+        Release(kind=_TOTAL, id=id, advised=volume, actual=None, overridden=False)
+        for id, volume in totals.items()
+        if id in request.total_river_release
+    ]
     rounding = _ROUNDING * max(release.advised for release in releases)
     for release in releases:
         given = getattr(request, release.kind).get(release.id)
         if given is None:
-            release.actual = release.advised if request.as_advised else None
+            # A measured total does not say how it splits into its parts.
+            is_part = release.kind in _PARTS and release.id in request.total_river_release
+            release.actual = release.advised if request.as_advised and not is_part else None
             continue
         try:
             release.actual = _volume(given, answer)

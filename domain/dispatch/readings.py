@@ -1,7 +1,6 @@
 """Where a step lay on a demand's hedging chart and on its balancing curve."""
 
 import math
-from collections.abc import Sequence
 
 from domain.dispatch.answers import CurveReading, HedgingReading, HedgingZone, MemberTarget
 from domain.engine import Trace
@@ -35,9 +34,8 @@ def curve_reading(
     if math.isnan(position):
         return None
     reservoirs = system.scenario.reservoirs
-    members = system.network.members[demand]
+    members = [member for n in links for member in system.network.links[n].members]
     targets, columns = {}, system.network.member_columns
-    releases = {m: v for n in links for m, v in _drawn_from_members(system, trace, n).items()}
     rooms = system.by_chain(system.active_capacity[0], members)
     dead = system.by_chain(system.dead_storage, members)
     for place, member in enumerate(members):
@@ -47,26 +45,9 @@ def curve_reading(
         targets[reservoirs[member].id] = MemberTarget(
             storage=float(dead[place]) + active,
             fraction=fraction,
-            release=releases.get(member, 0.0),
+            release=float(trace.member_share[0, column]),
         )
     curves = next(entry.curves for entry in rule.balancing if set(entry.members) == set(targets))
     knots = len(curves[season_of(system)])
     # The engine repeats a short curve's top knot to make all curves as long.
     return CurveReading(position=min(position, knots - 1), knots=knots, targets=targets)
-
-
-def _drawn_from_members(system: System, trace: Trace, n: int) -> dict[int, float]:
-    """The curve's part of what a link sent, by member."""
-    network, link = system.network, system.network.links[n]
-
-    def shares(demands: Sequence[int]) -> dict[int, float]:
-        columns = network.member_columns
-        return {m: sum(trace.member_share[0, columns[d, m]] for d in demands) for m in link.members}
-
-    drawn, sent = shares([link.demand]), trace.shared[0, n]
-    if not drawn or math.isclose(sum(drawn.values()), sent, abs_tol=1e-12):
-        return drawn
-    # Equals have pooled what each drew, and divided it again.
-    pooled = shares(next((each for each in network.pro_rata if link.demand in each), ()))
-    whole = sum(pooled.values())
-    return {m: sent * volume / whole for m, volume in pooled.items()} if whole else drawn

@@ -58,7 +58,7 @@ def dispatch(
 
     carryover = before.carryover(today, request.date)
     today = replace(today, initial_storage=storages, inflow=inflow, carryover=carryover)
-    trace = _without_rounding_errors(Engine(today).trace(policy_of(rule, today)))
+    trace = Engine(today).trace(policy_of(rule, today))
     step = Decisions(today, rule, trace, 1 / volume_per_flow)
     demands, reservoirs = step.demands(), step.reservoirs()
     plans = plan_decisions(today, rule, trace, before.stages)
@@ -117,16 +117,6 @@ def terms_of(system: System, request: PeriodRequest) -> DispatchTerms:
             links[n]: licence_terms(licence, request.date)
             for n, licence in licensed_links(scenario).items()
         },
-    )
-
-
-def _without_rounding_errors(trace: Trace) -> Trace:
-    """Sharing pro rata can leave a volume just below 0, which the next request would refuse."""
-    return replace(
-        trace,
-        storage=np.maximum(trace.storage, 0.0),
-        sent=np.maximum(trace.sent, 0.0),
-        licence_used=np.maximum(trace.licence_used, 0.0),
     )
 
 

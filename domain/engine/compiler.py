@@ -110,7 +110,7 @@ def machine_code(function: Any, arguments: tuple[Any, ...]) -> Callable[..., Non
     That check costs more than simulating a block of candidates for a hundred steps.
     """
     with global_compiler_lock:
-        if not function.signatures:
+        if not function.overloads:
             signature = tuple(map(numba.typeof, arguments))
             # `compile` would find the cached code too, but first spends a third of a second on
             # importing the whole compiler.
@@ -120,4 +120,5 @@ def machine_code(function: Any, arguments: tuple[Any, ...]) -> Callable[..., Non
                 function.add_overload(cached)
             else:
                 function.compile(signature)
-        return cast(Callable[..., None], function.get_overload(function.signatures[0]))
+        [compiled] = function.overloads.values()
+        return cast(Callable[..., None], compiled.entry_point)

@@ -43,6 +43,8 @@ def share_shortage(now: TimeStep, equals: Row, chosen: Mask) -> None:
         chosen &= moved > whole * _SETTLED
         if not anywhere(chosen):
             break
+    if now.tracing:
+        _divide_member_shares(now, equals)
 
 
 @called
@@ -112,6 +114,37 @@ def _divide(now: TimeStep, equals: Row, first: int, chosen: Mask, through_links:
         given = least + (_takes(now, equals, first, n, high, through_links) - least) * along
         state.portion[column] = where(chosen & (at_high > 0.0), given - state.portion[column], 0.0)
     return pool
+
+
+@called
+def clear_rounding(now: TimeStep) -> None:
+    """Taking water back from a demand can leave its flow, or its return flow, just below 0."""
+    for r in range(len(now.layout.reservoirs)):
+        now.state.storage[r] = maximum(now.state.storage[r], 0.0)
+    for n in range(len(now.layout.links)):
+        now.state.sent[n] = maximum(now.state.sent[n], 0.0)
+
+
+@called
+def _divide_member_shares(now: TimeStep, equals: Row) -> None:
+    """For a trace: each demand's part of what a member gave follows its part of the link's flow."""
+    layout, state = now.layout, now.state
+    demands = layout.demands[equals.demands_start : equals.demands_end]
+    for first in layout.members[demands[0].members_start : demands[0].members_end]:
+        given, shared = everywhere(0.0), everywhere(0.0)
+        for is_adding_up in (True, False):
+            for member in layout.members[
+                demands[0].members_start : demands[len(demands) - 1].members_end
+            ]:
+                if member.reservoir != first.reservoir:
+                    continue
+                own = state.shared[layout.links[member.link].column]
+                if is_adding_up:
+                    given, shared = given + state.member_share[member.column], shared + own
+                else:
+                    state.member_share[member.column] = where(
+                        shared > 0.0, given * own / shared, 0.0
+                    )
 
 
 @inlined

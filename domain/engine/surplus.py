@@ -4,7 +4,7 @@ from domain.engine.compiler import called, inlined
 from domain.engine.flows import Row, TimeStep, deliver, link_left, release_left, transfer_left
 from domain.engine.lanes import Lanes, anywhere, maximum, minimum
 from domain.engine.passing import count_all_passing
-from domain.engine.pro_rata import share_top_ups
+from domain.engine.pro_rata import clear_rounding, share_top_ups
 from domain.engine.state import SPILL
 from domain.engine.tables import NOWHERE
 
@@ -21,6 +21,8 @@ def place_surplus(now: TimeStep) -> None:
                 _place_surplus_of(now, r, is_second > 0)
     if layout.counts_passing:
         count_all_passing(now)
+    if len(layout.equal_demands):
+        clear_rounding(now)
 
 
 @called

@@ -1,6 +1,7 @@
 """The tables that the kernel walks, and what their columns hold."""
 
 from collections.abc import Iterable
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -67,13 +68,16 @@ LEVEL = _row_type("cut", "demand by_year")
 
 def table(rows: Iterable[dict[str, Any]], row_type: np.dtype[np.void]) -> Table:
     """Rows given by column name, with each span as a pair."""
+    columns, spans = _columns_and_spans(row_type)
+    cells = [(*(row[c] for c in columns), *(end for s in spans for end in row[s])) for row in rows]
+    return np.array(cells, row_type)
 
-    def cell(row: dict[str, Any], name: str) -> Any:
-        span, _, end = name.rpartition("_")
-        return row[name] if name in row else row[span][end == "end"]
 
+@cache
+def _columns_and_spans(row_type: np.dtype[np.void]) -> tuple[list[str], list[str]]:
     names = row_type.names or ()
-    return np.array([tuple(cell(row, name) for name in names) for row in rows], row_type)
+    spans = [name.removesuffix("_start") for name in names if name.endswith("_start")]
+    return list(names[: len(names) - 2 * len(spans)]), spans
 
 
 def append(rows: list[Any], items: Iterable[Any]) -> Span:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import IntEnum
+from itertools import accumulate
 
 import numpy as np
 
@@ -80,9 +81,11 @@ class Trace:
 def flows_of(system: System, rows: Floats) -> dict[str, Floats]:
     """The kernel's recorded rows by name. Those of unused features are 0, and take no memory."""
     network, sizes = system.network, recorded_sizes(system)
-    columns = np.split(rows, np.cumsum(list(sizes.values()))[:-1], axis=1)
-    flows = {name: np.broadcast_to(0.0, (len(rows), n)) for name, n in flow_sizes(system).items()}
-    flows |= dict(zip(sizes, columns, strict=True))
+    ends = accumulate(sizes.values())
+    flows = {name: rows[:, end - sizes[name] : end] for name, end in zip(sizes, ends, strict=True)}
+    for name, size in flow_sizes(system).items():
+        if name not in flows:
+            flows[name] = np.broadcast_to(0.0, (len(rows), size))
     for d, members in enumerate(network.members):
         if len(members) == 1:
             flows["member_aim"][:, network.member_columns[d, members[0]]] = np.nan

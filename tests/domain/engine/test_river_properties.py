@@ -40,6 +40,11 @@ def test_water_balances_and_no_capacity_is_passed():
     for seed in SEEDS:
         system, _, trace = case(seed)
         assert np.abs(balance_residual(system, trace)).max() < TINY, seed
+        assert trace.storage.min() >= 0, seed
+        for n, link in enumerate(system.network.links):
+            shares = [system.network.member_columns[link.demand, m] for m in link.members]
+            from_members = trace.member_share[:, shares].sum(axis=1)
+            np.testing.assert_allclose(from_members, trace.shared[:, n], atol=TINY)
         reservoirs = system.scenario.reservoirs
         may_wait = np.array([reservoir.max_release is not None for reservoir in reservoirs])
         for flow, most in [

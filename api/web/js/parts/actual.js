@@ -19,6 +19,12 @@ function advised(answer, summary) {
     ...each("transfers", answer.transfers, (t) =>
       route(`${reservoir(t.from)} to ${reservoir(t.to)}`, t),
     ),
+    ...each("total_river_release", answer.reservoirs, (r, id) =>
+      route(`${reservoir(id)} to the river, in all`, {
+        volume: r.total_river_release,
+        flow: r.total_river_flow,
+      }),
+    ).filter((total) => total.volume != null),
     ...each("river_release", answer.reservoirs, (r, id) =>
       route(`${reservoir(id)} to the river`, { volume: r.river_release, flow: r.river_flow }),
     ),
@@ -51,7 +57,14 @@ function comparison(record, releases, unit) {
   ];
 }
 
-function recording(entry, releases, recorded) {
+/** An operator measures a dam's whole release, and not its parts. */
+function measurable(releases) {
+  const hasTotals = releases.some((each) => each.kind === "total_river_release");
+  return releases.filter((each) => !hasTotals || !["river_release", "spill"].includes(each.kind));
+}
+
+function recording(entry, allReleases, recorded) {
+  const releases = measurable(allReleases);
   const { volume_unit: volumeUnit, flow_unit: flowUnit } = entry.answer;
   const units = [
     ["volume", `Volumes (${unitOf(volumeUnit)})`],
