@@ -8,6 +8,7 @@ from typing_extensions import TypedDict
 
 from domain.arrays import Days, Floats, Ints, Json
 from domain.inputs.drought_plans import NORMAL
+from domain.results.evidence_types import Evidence
 from domain.results.headlines import Headlines, headlines
 from domain.results.result import Result
 from domain.results.run_types import RunFigures, Swing
@@ -43,11 +44,14 @@ class History(TypedDict):
 class Overview(RunFigures):
     """`history` is absent where a job's steps are too many to read."""
 
+    kind: str
     scenario: ScenarioSummary
     rule: Json
     headlines: Headlines
     warnings: list[str]
     largest_swing: NotRequired[Swing | None]
+    service_advice: NotRequired[str]
+    evidence: NotRequired[Evidence]
     history: NotRequired[History]
 
 

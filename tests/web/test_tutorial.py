@@ -12,7 +12,7 @@ from tests.support import ROOT
 from tests.web.steps import downloaded, file_of, fits_the_window, heading, id_in, paste, rows_of
 
 TUTORIAL = ROOT / "docs" / "tutorial.md"
-MOST_HEIGHT, MARGIN = 720, 10
+MOST_HEIGHT, MARGIN = 690, 10
 STORAGES = {"north": 45, "south": 20}
 
 
@@ -65,7 +65,10 @@ def test_from_a_workbook_to_todays_releases_in_ten_actions(page, embedded_servic
     review, rule_id = card(page, "On the record"), id_in(page)
     expect(review).to_contain_text("Every level of service is met")
     shown("review", review)
+    summary = api.result(api.get(f"/v1/rules/{rule_id}").json()["job_id"])["evidence"]["summary"]
+    expect(review).to_contain_text(summary)
     user.press("Put in force")
+    expect(page.get_by_role("dialog")).to_contain_text(summary)
     user.press("Put it in force")
     heading(page, "Two reservoirs and a town")
 

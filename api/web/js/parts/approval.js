@@ -3,6 +3,7 @@ import { everyItem, may, pathOf, post, Refusal } from "../api.js";
 import { card, confirmed, h, hashOf, link } from "../dom.js";
 import { field, form, newId, primary } from "../form.js";
 import { ruleName } from "../words.js";
+import { evidenceInBrief } from "./evidence.js";
 import { headlines, verdict } from "./headlines.js";
 import { approvedRule } from "./lists.js";
 import { versionsOf } from "./versions.js";
@@ -36,8 +37,8 @@ const systemName = (name) =>
     .slice(0, 60)
     .trim();
 
-/** `run` is the rule on the record, if that is known. */
-export async function approval(rule, scenario, standing, run) {
+/** `run` is the rule on the record, and `result` that of its job, where they are known. */
+export async function approval(rule, scenario, standing, run, result) {
   const inForce = standing.systems.map((name) =>
     h("p", "It is in force for ", link("systems", name, name), "."),
   );
@@ -85,6 +86,7 @@ export async function approval(rule, scenario, standing, run) {
     const question = [
       h("p", h("strong", `Put ${ruleName(rule)} in force for ${system}?`), " ", effect),
       run && headlines(run),
+      evidenceInBrief(result),
     ];
     const body = {
       rule_id: rule.id,

@@ -5,7 +5,8 @@ import { headlines, warningsOf } from "../parts/headlines.js";
 import { journey } from "../parts/journey.js";
 import { isActive, jobs } from "../parts/lists.js";
 import { optionName } from "../parts/options.js";
-import { runOfJob } from "../parts/runs.js";
+import { isScaled, runOfJob, SCALED } from "../parts/runs.js";
+import { evidence } from "../parts/evidence.js";
 import { framed } from "../parts/framed.js";
 import { ABOUT_SCORE, jobName, number, score, when } from "../words.js";
 
@@ -87,7 +88,8 @@ function summary(job) {
         ? value
         : JSON.stringify(value);
   return facts([
-    ["Started", [when(job.created_at), ` by ${job.created_by}`]],
+    ["Started", when(job.created_at)],
+    ["By", job.created_by],
     [
       "Best score so far",
       isActive(job) && job.best_objective != null ? score(job.best_objective) : null,
@@ -126,8 +128,11 @@ async function showResult(job, outcome, report, alert, signal) {
     outcome,
     card(
       "On the record",
+      isScaled(run) && notice(SCALED),
       headlines(run),
+      run.service_advice && notice(run.service_advice),
       warningsOf(run),
+      evidence(run),
       h(
         "div.row",
         main && linkButton("Review the rule", hashOf("rules", main.id), "a.button.primary"),

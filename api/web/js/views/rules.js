@@ -3,6 +3,7 @@ import { anchored, badge, card, confirmed, h, hashOf, link, linkButton } from ".
 import { notice } from "../dom.js";
 import { action, alertBox } from "../form.js";
 import { approval } from "../parts/approval.js";
+import { evidence } from "../parts/evidence.js";
 import { headlines, timeInStages, warningsOf } from "../parts/headlines.js";
 import { History } from "../parts/history.js";
 import { journey } from "../parts/journey.js";
@@ -56,7 +57,7 @@ export async function ruleView({ id, part }) {
             headlines(run),
             warningsOf(run, result),
             history.element,
-            result?.training && h("p.hint", result.training.note),
+            evidence(result) ?? h("p.hint", result?.training?.note),
           ]
         : notice(run.message),
     ),
@@ -79,7 +80,7 @@ export async function ruleView({ id, part }) {
     ),
     Object.keys(rule.rule.hedging).length > 0 &&
       card("Hedging charts", hedgingShown(rule.rule.hedging, scenario)),
-    anchored("approve", await approval(rule, scenario, standing, isRun && run)),
+    anchored("approve", await approval(rule, scenario, standing, isRun && run, result)),
     anchored(
       "try",
       card(
