@@ -61,6 +61,8 @@ class CrossValidateOptions(SearchOptions, total=False):
 
 class TradeOffOptions(SearchOptions, total=False):
     points: int
+    front: Literal["spill", "frequency"] | None
+    demands: Sequence[str]
 
 
 class SimulateOptions(TypedDict, total=False):
@@ -72,7 +74,9 @@ class YieldOptions(SimulateOptions, total=False):
     demands: Sequence[str]
     reliability: float
     measure: Literal["step", "year", "volume"]
-    met: Literal["demand", "floor"]
+    met: Literal["demand", "floor", "service"]
+    evaluations: int | None
+    threads: int | None
 
 
 def study_of(kind: str) -> Study[Any]:

@@ -1,6 +1,7 @@
 """The summary of a comparison: a line for each method."""
 
 from cli.console import number, output, percent, print_table
+from cli.summaries.promises import show
 from domain.results.result import Result
 from domain.results.study_types import Method
 
@@ -13,10 +14,7 @@ def _methods(result: Result) -> None:
     subject = ReportedRun(result, None)
     states_levels = "shortfalls" in result["methods"][0]
     if states_levels or result["scenario"].get("drought_plans"):
-        table = standings.ranks(subject)
-        output.print(table.caption)
-        print_table([column.heading for column in table.columns], table.texts())
-        output.print(table.note)
+        show(standings.ranks(subject))
     unit = result["scenario"]["volume_unit"]
     opening = "The methods side by side. A lower score is better."
     methods = result["methods"]

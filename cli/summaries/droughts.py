@@ -49,13 +49,18 @@ def _ensemble(result: Result) -> None:
 
 def _stress(result: Result) -> None:
     stress = result["stress"]
-    output.print("Under stress: the score, and the share of the volume demanded that is supplied.")
+    states_levels = any(demand.get("reliability") for demand in result["scenario"]["demands"])
+    output.print(
+        "Under stress: the score, and the share of the volume demanded that is supplied."
+        + " A * marks a missed level or allowed cut." * states_levels
+    )
     print_table(
         ["Inflow", *(f"Demand {factor:.0%}" for factor in stress["demand_factors"])],
         [
             [f"{inflow:.0%}"]
             + [
                 f"{cell['objective']:.2f} ({percent(cell['reliability_by_volume'])})"
+                + " *" * (states_levels and not cell.get("service_met", True))
                 for cell in stress["cells"]
                 if cell["inflow_factor"] == inflow
             ]
@@ -84,6 +89,8 @@ def _cross_validation(result: Result) -> None:
 
 def _trade_off(result: Result) -> None:
     found, unit = result["trade_off"], result["scenario"]["volume_unit"]
+    if found.get("front") == "frequency":
+        return
     output.print(
         f"{found['searches']} searches left these rules, none beaten on both shortage and spill. "
         f"Rule {found['chosen']} has the lowest score. Volumes are {unit} a year."
@@ -106,6 +113,8 @@ def _trade_off(result: Result) -> None:
 
 def _yield(result: Result) -> None:
     found = result["yield"]
+    if found["met"] == "service":
+        return
     output.print("Those figures are for the demands as stated. At the yield:")
     print_table(
         ["Demand", "Multiple", "Supplied", "Steps met", "Years met"],

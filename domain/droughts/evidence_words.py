@@ -6,12 +6,26 @@ from domain.errors import listing
 from domain.model.system import System
 from domain.results.evidence_types import Evidence, LevelEvidence
 
+_NO_MARGIN = 0.05  # of the active capacity
 
-def summary(found: Evidence, system: System, fitted_to: str | None) -> str:
+
+def summary(found: Evidence, system: System, fitted_to: str | None, lowest: float | None) -> str:
+    """`lowest` is the share of the active capacity that is left at the worst of the record."""
     names = {demand.id: demand.name or demand.id for demand in system.scenario.demands}
     stated = [level for level in found["levels"] if level["stated"]]
     on_record = _on_record(stated, system.years, fitted_to)
-    return " ".join([*on_record, *_on_unseen(found, names, fitted_to)])
+    sentences = [*on_record, *_on_unseen(found, names, fitted_to)]
+    has_no_margin = lowest is not None and lowest < _NO_MARGIN
+    if lowest is not None and has_no_margin:
+        sentences.append(
+            f"The worst drought on record leaves the reservoirs {lowest:.1%} full, so the rule has "
+            "no margin for a worse one."
+        )
+    fails_later = any(k["unseen"] and k["unseen"]["verdict"] == "refuted" for k in stated)
+    holds = all(level["record"]["met"] for level in stated)
+    if found["unseen"] and fitted_to == "record" and holds and (has_no_margin or fails_later):
+        sentences.append("For a rule with more margin, calibrate with '--train synthetic'.")
+    return " ".join(sentences)
 
 
 def _some(count: int, of: int) -> str:
@@ -30,7 +44,7 @@ def _any(count: int, of: int) -> str:
 
 def _on_record(stated: list[LevelEvidence], years: float, fitted_to: str | None) -> Iterator[str]:
     record = f"The record of {years:,.0f} years" if years >= 2 else "The record"
-    verdicts = [level["record"]["verdict"] for level in stated]
+    verdicts: list[str] = [level["record"]["verdict"] for level in stated]
     confirmed, refuted, undecided = map(verdicts.count, ("confirmed", "refuted", "open"))
     claims = [
         f"shows that the rule does not keep {_some(refuted, len(stated))}" * bool(refuted),
@@ -82,6 +96,3 @@ def _on_unseen(found: Evidence, names: dict[str, str], fitted_to: str | None) ->
         count = round((1 - worst["achieved"]) * worst["years"])
         name = names[level["demand"]]
         yield f"In {count:,} of those years, {name} is cut by more than is allowed."
-    holds_on_record = all(level["record"]["met"] for level, _ in stated)
-    if failing and fitted_to == "record" and holds_on_record:
-        yield "Before you make this promise, calibrate with 'train' set to synthetic."

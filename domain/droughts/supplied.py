@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -101,9 +102,7 @@ def _traces_in(
 ) -> Iterator[_Trace]:
     ids = system.scenario.reservoir_ids
     headings = {r: list(dict.fromkeys([s.column or ids[r], ids[r]])) for r, s in stated.items()}
-    starts = [heading for each in headings.values() for heading in each]
-    endings = _endings(table, starts)
-    for ending in ([""] if _column(table, starts) or not endings else []) + endings:
+    for ending in _endings(table, name, list(headings.values())):
         records = []
         for r, each in headings.items():
             wanted = [heading + ending for heading in each]
@@ -117,18 +116,43 @@ def _traces_in(
         yield _Trace(position, name + ending, records, *_shared_span(name + ending, records))
 
 
-def _endings(table: Table, headings: list[str]) -> list[str]:
-    """Each ':NAME' that follows a site's heading, without any unit written after it."""
+def _endings(table: Table, name: str, sites: list[list[str]]) -> list[str]:
+    """The ':NAME' of each trace, or nothing for one whose columns have only the sites' headings.
+
+    A heading may hold a colon itself, so 'a:b:1' is trace 'b:1' of 'a' or trace '1' of 'a:b'. The
+    reading that counts is the one for which every site has a column.
+    """
+    plain = {heading: _column(table, [heading]) for site in sites for heading in site}
+
+    @cache
+    def columns(ending: str) -> list[Record | None]:
+        return [_column(table, [heading + ending for heading in site]) for site in sites]
+
     endings = []
     for record in table.records:
-        found = [
-            label[len(heading) :]
-            for label in (record.name, *record.aliases)
-            for heading in headings
-            if label.casefold().startswith(heading.casefold() + ":") and label not in headings
-        ]
-        endings += sorted(found, key=len)[:1]
-    return list(dict.fromkeys(endings))
+        readings = {h: "" if plain[h] is record else _ending(record, h) for h in plain}
+        possible = sorted(dict.fromkeys(e for e in readings.values() if e is not None), key=len)
+        whole = [ending for ending in possible if all(columns(ending))]
+        used = [ending for ending in whole if any(each is record for each in columns(ending))]
+        if len(used) > 1:
+            meant = " or to ".join(f"'{h}'" for h, e in readings.items() if e in used)
+            raise InputError.at(
+                (),
+                f"In {name}, the column '{record.name}' could belong to {meant}. Rename the "
+                "traces, or put each in a table of its own with no ':NAME'.",
+            )
+        endings += (whole or possible)[:1]
+    return sorted(dict.fromkeys(endings), key=bool) or [""]
+
+
+def _ending(record: Record, heading: str) -> str | None:
+    """The ':NAME' that follows the heading, without any unit written after it."""
+    found = [
+        label[len(heading) :]
+        for label in (record.name, *record.aliases)
+        if label[: len(heading) + 1].casefold() == heading.casefold() + ":"
+    ]
+    return min(found, key=len, default=None)
 
 
 def _column(table: Table, names: list[str]) -> Record | None:

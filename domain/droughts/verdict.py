@@ -4,7 +4,10 @@ from typing import Literal
 
 import numpy as np
 
-from domain.results.study_types import CrossValidation, Fold, ValidatedMethod
+from domain.model.service import TOLERANCE
+from domain.results.reliability import share_met
+from domain.results.study_types import CountedLevel, CrossValidation, Fold, ValidatedMethod
+from domain.search.ranking import Ranking
 
 _FIXED = {"proportional": "Proportional rule", "space": "Space rule", "fixed-order": "Fixed order"}
 # Each method's training and label. Of equal scores, the first here is recommended.
@@ -24,7 +27,7 @@ _NOISE = 0.02
 def verdict(folds: list[Fold]) -> CrossValidation:
     years = [fold["years"] for fold in folds]
 
-    def mean(id: str, key: Literal["seen", "unseen"]) -> float:
+    def mean(id: str, key: Literal["seen", "unseen", "unseen_excess"]) -> float:
         return float(np.average([fold["scores"][id][key] for fold in folds], weights=years))
 
     methods: list[ValidatedMethod] = [
@@ -37,17 +40,66 @@ def verdict(folds: list[Fold]) -> CrossValidation:
         }
         for id, (train, label) in METHODS.items()
     ]
-    best = min(methods, key=lambda method: method["unseen"])
+    for method in methods:
+        id = method["id"]
+        if "unseen_service" in folds[0]["scores"][id]:
+            blocks = [fold["scores"][id]["unseen_service"] for fold in folds]
+            method["unseen_service"] = list(map(_pooled, zip(*blocks, strict=True)))
+            method["unseen_excess"] = mean(id, "unseen_excess")
+    allowed = Ranking(min(method.get("unseen_excess", 0.0) for method in methods)).allowed_excess
+    standings = {m["id"]: (max(m.get("unseen_excess", 0.0), allowed), _missed(m)) for m in methods}
+    ranked = sorted(methods, key=lambda method: (*standings[method["id"]], method["unseen"]))
+    for rank, method in enumerate(ranked, 1):
+        method["rank"] = rank
+    by_id = {method["id"]: method for method in methods}
     return {
         "methods": methods,
         "folds": folds,
-        "recommended": best["id"],
-        "advice": _advice(best, {method["id"]: method for method in methods}, folds),
+        "recommended": ranked[0]["id"],
+        "advice": _advice(ranked[0], by_id, folds, standings),
     }
 
 
-def _advice(best: ValidatedMethod, methods: dict[str, ValidatedMethod], folds: list[Fold]) -> str:
+def _pooled(blocks: tuple[CountedLevel, ...]) -> CountedLevel:
+    """A level is judged on all the held-out years together: one block is too short for it."""
+    failed, total = sum(b["failed"] for b in blocks), sum(b["total"] for b in blocks)
+    achieved = share_met(failed, total)
+    met = achieved >= blocks[0]["at_least"] - TOLERANCE
+    return {**blocks[0], "failed": failed, "total": total, "achieved": achieved, "met": met}
+
+
+def _missed(method: ValidatedMethod) -> float:
+    levels = method.get("unseen_service", [])
+    short = (k["at_least"] - k["achieved"] for k in levels if k["stated"] and not k["met"])
+    return round(sum(short), 10)
+
+
+def _standing(method: ValidatedMethod) -> str:
+    stated = [level["met"] for level in method["unseen_service"] if level["stated"]]
+    text = "met every level"
+    if not all(stated):
+        text = "missed the level"
+        if len(stated) > 1:
+            text = f"missed {stated.count(False)} of the {len(stated)} levels"
+    if not all(level["met"] for level in method["unseen_service"] if not level["stated"]):
+        text += f" {'but' if all(stated) else 'and'} cut deeper than is allowed"
+    return text
+
+
+def _advice(
+    best: ValidatedMethod,
+    methods: dict[str, ValidatedMethod],
+    folds: list[Fold],
+    standings: dict[str, tuple[float, float]],
+) -> str:
     def against(other: ValidatedMethod) -> str:
+        own, theirs = standings[best["id"]], standings[other["id"]]
+        if theirs != own:
+            why = "had more shortage past the allowed cuts"
+            why = why if theirs[0] > own[0] else "missed the levels by more"
+            return (
+                f"“{other['label']}” {why}, which counts before its score of {other['unseen']:.3f}."
+            )
         scores = [fold["scores"] for fold in folds]
         won = sum(each[best["id"]]["unseen"] < each[other["id"]]["unseen"] for each in scores)
         close = best["unseen"] >= other["unseen"] * (1 - _NOISE)
@@ -57,6 +109,11 @@ def _advice(best: ValidatedMethod, methods: dict[str, ValidatedMethod], folds: l
         )
 
     sentences = [f"Use “{best['label']}”: it scored {best['unseen']:.3f} on unseen years."]
+    if "unseen_service" in best:
+        sentences = [
+            f"“{best['label']}” ranks first. On unseen years it {_standing(best)}, and scored "
+            f"{best['unseen']:.3f}."
+        ]
     sentences += [against(methods[id]) for id in ("record", "synthetic") if id != best["id"]]
     if best["train"] == "record":
         sentences.append(

@@ -1,6 +1,7 @@
 """How a rule fares on other inflows and demands than those that it was fitted to."""
 
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -57,11 +58,9 @@ def supply_trace(ensemble: System, rule: Rule, pulse: Pulse) -> Trace:
 def score(system: System, trace: Trace) -> Score:
     """J, and the reliability of all demands together: a step is met when every demand is."""
     cut = cuts(system, trace)
-    found: Score = {
-        "objective": trace.objective,
-        **reliabilities(system, cut, system.amount),
-        "steps_past_max_cut": int((cut > system.max_cut + TOLERANCE).any(axis=1).sum()),
-    }
+    reliable = reliabilities(system, cut, system.amount)
+    past = int((cut > system.max_cut + TOLERANCE).any(axis=1).sum())
+    found = cast(Score, {"objective": trace.objective, **reliable, "steps_past_max_cut": past})
     if system.scenario.states_levels or system.scenario.drought_plans:
         found["service"] = service(system, trace)
         found["service_met"] = all(level["met"] for level in found["service"])

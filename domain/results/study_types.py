@@ -8,7 +8,8 @@ from domain.arrays import Json
 from domain.results.run_types import RunFigures, Score, ServiceFigures, SystemFigures
 
 Measure = Literal["step", "year", "volume"]
-Met = Literal["demand", "floor"]
+Front = Literal["spill", "frequency"]
+Met = Literal["demand", "floor", "service"]
 
 
 class RuleHolder(TypedDict):
@@ -89,9 +90,23 @@ class StorageRates(TypedDict):
     rates: dict[str, list[list[float]]]
 
 
+class CountedLevel(ServiceFigures):
+    """Of `total` years or steps, `failed` have a deeper cut. It is `stated`, or else max_cut."""
+
+    stated: bool
+    failed: int
+    total: int
+
+
 class SeenAndUnseen(TypedDict):
+    """The score J. Where levels are stated, also each level on the years held out, and J's term
+    for the shortage past max_cut there.
+    """
+
     seen: float
     unseen: float
+    unseen_service: NotRequired[list[CountedLevel]]
+    unseen_excess: NotRequired[float]
 
 
 class Fold(TypedDict):
@@ -104,7 +119,10 @@ class Fold(TypedDict):
 
 
 class ValidatedMethod(Labelled, SeenAndUnseen):
+    """Over all the blocks. `rank` counts from 1, by the levels of service first and J after."""
+
     train: str
+    rank: NotRequired[int]
 
 
 class CrossValidation(TypedDict):
@@ -114,14 +132,31 @@ class CrossValidation(TypedDict):
     advice: str
 
 
+class CutFigures(TypedDict):
+    """How often, how deep and how long some demands are cut: each for the one that fares worst.
+
+    `mean_cut` is over the time that the demand is restricted. `share_restricted` is of the years.
+    """
+
+    share_restricted: float
+    deepest_cut: float
+    mean_cut: float
+    longest_days: int
+
+
 class WeightedRule(Score):
-    """The best rule at one weight on spill. `shortage` is its score without the spill term."""
+    """The rule of one search. `shortage` is its score without the spill term.
+
+    `unseen_cuts` are on generated years that no search saw.
+    """
 
     shortage: float
     spill_ratio: float
     spill_weight: float
     system: SystemFigures
     rule: Json
+    cuts: NotRequired[CutFigures]
+    unseen_cuts: NotRequired[CutFigures]
 
 
 class TradeOffPoint(WeightedRule):
@@ -130,20 +165,30 @@ class TradeOffPoint(WeightedRule):
 
 
 class TradeOff(TypedDict):
-    """`chosen` is the number of the point with the lowest score."""
+    """`chosen` is the number of the point that ranks first: by the levels of service, then by J.
+
+    With no `front`, it is spill. `demands` are those that the points' `cuts` are of.
+    """
 
     points: list[TradeOffPoint]
     chosen: int
     searches: int
+    front: NotRequired[Front]
+    demands: NotRequired[list[str]]
 
 
 class YieldPoint(TypedDict):
     multiple: float
     reliability: float
+    missed: NotRequired[list[ServiceFigures]]
 
 
 class Yield(TypedDict):
-    """The largest multiple of the chosen demands that is met at the given reliability."""
+    """The largest multiple of the chosen demands that is met at the given reliability.
+
+    Where `met` is service, the rule is calibrated for that multiple, and each reliability is the
+    share of the levels that are met. `limit` is then the next larger multiple that was searched.
+    """
 
     multiple: float
     demands: list[str]
@@ -155,3 +200,5 @@ class Yield(TypedDict):
     mean_annual_yield: float
     curve: list[YieldPoint]
     at_yield: RunFigures
+    limit: NotRequired[YieldPoint | None]
+    searches: NotRequired[int]

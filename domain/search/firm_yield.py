@@ -18,6 +18,13 @@ _PRECISION = 1e-7
 _ROUNDING = 1e-12  # 19 years in 20 must count as 0.95
 
 
+def with_multiple(system: System, demands: list[int], multiple: float) -> System:
+    """Licences, capacities and the other demands stay as they are."""
+    amount = system.amount.copy()
+    amount[:, demands] *= multiple
+    return replace(system, amount=amount)
+
+
 @dataclass(frozen=True)
 class Supply:
     """A rule serving chosen demands, while the others stay as they are."""
@@ -29,9 +36,7 @@ class Supply:
     met: Met
 
     def scaled(self, multiple: float) -> System:
-        amount = self.system.amount.copy()
-        amount[:, self.demands] *= multiple
-        return replace(self.system, amount=amount)
+        return with_multiple(self.system, self.demands, multiple)
 
     def reliability(self, multiple: float) -> float:
         """That of the chosen demand which fares worst."""

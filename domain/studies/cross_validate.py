@@ -16,13 +16,16 @@ from domain.droughts.verdict import verdict
 from domain.errors import InputError
 from domain.inputs.tables import TableSource
 from domain.inputs.units import DAYS_A_YEAR
+from domain.model.service import level_totals, levels_of_service
 from domain.model.system import System
 from domain.progress import pulse_at, without_best
 from domain.results.inflow_types import EnsembleSummary, Training
-from domain.results.scores import objective
-from domain.results.study_types import Fold, SeenAndUnseen
+from domain.results.scores import objective, trace_of
+from domain.results.service import service
+from domain.results.study_types import CountedLevel, Fold, SeenAndUnseen
 from domain.rules.rule import Rule
 from domain.search.calibration import hedge_fixed_rules, most_evaluations
+from domain.search.scorer import scored
 from domain.studies.base import Context, Outcome, Study, Tasks
 from domain.studies.calibrate import (
     SearchOptions,
@@ -80,20 +83,21 @@ def fit_methods(
     fitted = []
     for traces, stage in stages:
         settings = _for_a_fold(traces.system, options) if is_fold else options
-        for id, rule, score in _search(traces, settings, stage):
+        for id, rule, score in _search(traces, seen, settings, stage):
             fitted.append(Fitted(id, rule, traces.training(seen, score)))
     return fitted, ensemble
 
 
 def _search(
-    traces: TrainingInflows, options: SearchOptions, context: Context
+    traces: TrainingInflows, seen: System, options: SearchOptions, context: Context
 ) -> Iterator[tuple[str, Rule, float]]:
     on_record = traces.source == "record"
+    record = None if on_record else seen
     searched = 1.0 if options.hedges_fixed_rules else 0.5
-    found = search_with(traces.system, options, context.portion(0.0, searched))
+    found = search_with(traces.system, options, context.portion(0.0, searched), record)
     yield "record" if on_record else "synthetic", found.rule, found.objective
     progress = context.portion(searched, 1.0).progress
-    fixed = found.fixed_rules or hedge_fixed_rules(traces.system, options, progress)
+    fixed = found.fixed_rules or hedge_fixed_rules(traces.system, options, progress, record)
     for id, hedged in fixed.items():
         yield id if on_record else f"{id}-synthetic", hedged.rule, hedged.objective
 
@@ -138,12 +142,31 @@ def _run(
             "seen": objective(seen, each.rule),
             "unseen": objective(held_out, each.rule),
         }
+        if system.scenario.states_levels:
+            [found] = scored(held_out, [each.rule])
+            scores[each.id]["unseen_excess"] = found.shortfalls.excess
+            scores[each.id]["unseen_service"] = _counted_levels(held_out, each.rule)
     return {
         "start": str(held_out.timeline.starts[0]),
         "end": str(held_out.timeline.last_days[-1]),
         "years": held_out.years,
         "scores": scores,
     }
+
+
+def _counted_levels(system: System, rule: Rule) -> list[CountedLevel]:
+    levels, totals = levels_of_service(system.scenario), level_totals(system).tolist()
+    return [
+        {
+            **found,
+            "stated": level.is_stated,
+            "failed": round((1 - found["achieved"]) * total),
+            "total": round(total),
+        }
+        for level, found, total in zip(
+            levels, service(system, trace_of(system, rule)), totals, strict=True
+        )
+    ]
 
 
 def _combine(

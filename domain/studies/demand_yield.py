@@ -1,4 +1,6 @@
-"""The study that finds how far chosen demands could grow, or must shrink, under a rule."""
+"""The study that finds how far chosen demands could grow, or must shrink."""
+
+from dataclasses import replace
 
 from pydantic import Field
 
@@ -10,10 +12,20 @@ from domain.model.system import System
 from domain.progress import pulse_at
 from domain.results.figures import figures
 from domain.results.scores import trace_of
-from domain.results.study_types import Measure, Met
-from domain.search.firm_yield import MOST_SIMULATIONS, Supply, largest_multiple
+from domain.results.study_types import Measure, Met, YieldPoint
+from domain.rules.rule import Rule
+from domain.search.budgets import budget_warnings, most_evaluations
+from domain.search.firm_yield import MOST_SIMULATIONS, Supply, largest_multiple, with_multiple
+from domain.search.service_yield import MOST_SEARCHES, Attempt, largest_served_multiple
+from domain.search.settings import SearchSettings, Threads
 from domain.studies.base import Context, Outcome, Study, chosen_rule
-from domain.studies.simulate import SimulateOptions, check_evidence, simulated
+from domain.studies.simulate import (
+    NO_LEVELS,
+    SimulateOptions,
+    check_evidence,
+    simulated,
+    simulated_steps,
+)
 
 
 class YieldOptions(SimulateOptions):
@@ -27,23 +39,84 @@ class YieldOptions(SimulateOptions):
     )
     measure: Measure = Field("step", description="Reliability by step, by year or by volume.")
     met: Met = Field(
-        "demand", description="What must be supplied: all of a demand, or only its floor."
+        "demand",
+        description="What must be met: all of a demand, only its floor, or every level of service "
+        "by a rule that is calibrated again, beginning from 'rule'.",
     )
+    evaluations: int | None = Field(
+        None, ge=1, le=10**9, description="With service: the most simulations of each search."
+    )
+    threads: Threads = None
+
+    @property
+    def search_settings(self) -> SearchSettings:
+        seed = self.seed_or_default
+        return SearchSettings(seed=seed, evaluations=self.evaluations, threads=self.threads)
 
 
-def _chosen_demands(system: System, options: YieldOptions) -> list[int]:
+def chosen_demands(system: System, ids: list[str]) -> list[int]:
+    """By default, all but the environmental."""
     demands = list(enumerate(system.scenario.demands))
-    if options.demands:
-        return [d for d, demand in demands if demand.id in options.demands]
+    if ids:
+        return [d for d, demand in demands if demand.id in ids]
     withdrawals = [d for d, demand in demands if demand.sector != "environmental"]
     return withdrawals or [d for d, _ in demands]
 
 
+def check_demand_ids(system: System, chosen: list[str]) -> None:
+    ids = system.scenario.demand_ids
+    raise_if_any(
+        Fault(("demands", n), f"There is no demand '{id}'. {suggestion(id, ids)}")
+        for n, id in enumerate(chosen)
+        if id not in ids
+    )
+
+
 def find_yield(system: System, options: YieldOptions, context: Context) -> Outcome:
-    rule, demands = chosen_rule(options.rule, system), _chosen_demands(system, options)
+    rule, demands = chosen_rule(options.rule, system), chosen_demands(system, options.demands)
+    if options.met == "service":
+        return _of_service(
+            system, options, None if options.rule == "proportional" else rule, context
+        )
     supply = Supply(system, rule, demands, options.measure, options.met)
-    multiple, curve = largest_multiple(supply, options.reliability, context.progress)
-    at_yield, stated = supply.scaled(multiple), float(system.amount[:, demands].sum())
+    multiple, tried = largest_multiple(supply, options.reliability, context.progress)
+    curve: list[YieldPoint] = [{"multiple": m, "reliability": r} for m, r in tried.items()]
+    return _outcome(system, options, rule, multiple, curve, context)
+
+
+def _of_service(
+    system: System, options: YieldOptions, start: Rule | None, context: Context
+) -> Outcome:
+    demands, settings = chosen_demands(system, options.demands), options.search_settings
+    found = largest_served_multiple(system, demands, settings, start, context.progress)
+    rule = (found.best or found.attempts[0]).rule
+    multiple = found.best.multiple if found.best else 0.0
+    outcome = _outcome(system, options, rule, multiple, list(map(_point, found.attempts)), context)
+    result = outcome.result
+    result["yield"]["limit"] = _point(found.beyond) if found.beyond else None
+    result["yield"]["searches"] = found.searches
+    result["warnings"] = list(budget_warnings(system, settings, most_evaluations(system, settings)))
+    result.pop("service_advice", None)
+    return replace(outcome, rule_holders=[result])
+
+
+def _point(attempt: Attempt) -> YieldPoint:
+    missed = [level for level in attempt.service if not level["met"]]
+    share = 1 - len(missed) / len(attempt.service)
+    return {"multiple": attempt.multiple, "reliability": share, "missed": missed}
+
+
+def _outcome(
+    system: System,
+    options: YieldOptions,
+    rule: Rule,
+    multiple: float,
+    curve: list[YieldPoint],
+    context: Context,
+) -> Outcome:
+    demands = chosen_demands(system, options.demands)
+    at_yield = with_multiple(system, demands, multiple)
+    stated = float(system.amount[:, demands].sum())
     outcome = simulated(system, rule, options, pulse_at(context.progress, 1.0))
     outcome.result["yield"] = {
         "multiple": multiple,
@@ -51,26 +124,46 @@ def find_yield(system: System, options: YieldOptions, context: Context) -> Outco
         "reliability": options.reliability,
         "measure": options.measure,
         "met": options.met,
-        "achieved": curve[multiple],
+        "achieved": next(p["reliability"] for p in curve if p["multiple"] >= multiple),
         "mean_annual_demand": stated / system.years,
         "mean_annual_yield": multiple * stated / system.years,
-        "curve": [{"multiple": m, "reliability": r} for m, r in curve.items()],
+        "curve": curve,
         "at_yield": figures(at_yield, trace_of(at_yield, rule)),
     }
     return outcome
 
 
+def _check_met(system: System, options: YieldOptions) -> None:
+    if options.met != "service":
+        if options.evaluations:
+            message = "This has no effect, as the rule is left as it is. Set 'met' to service."
+            raise InputError.at(("evaluations",), message)
+        return
+    if not system.scenario.states_levels:
+        raise InputError.at(("met",), NO_LEVELS)
+    message = "With 'met' set to service, the scenario's levels say what to reach. Leave this out."
+    raise_if_any(
+        Fault((name,), message)
+        for name in ("reliability", "measure")
+        if getattr(options, name) != YieldOptions.model_fields[name].default
+    )
+
+
+def _work(system: System, options: YieldOptions) -> float:
+    runs = MOST_SIMULATIONS
+    if options.met == "service":
+        runs = MOST_SEARCHES * (most_evaluations(system, options.search_settings) + runs)
+    return len(system.timeline) * (runs - 1) + simulated_steps(system, options)
+
+
 def _check(system: System, options: YieldOptions, tables: TableSource) -> None:
     check_evidence(system, options, tables)
+    check_demand_ids(system, options.demands)
+    _check_met(system, options)
     ids = system.scenario.demand_ids
-    raise_if_any(
-        Fault(("demands", n), f"There is no demand '{id}'. {suggestion(id, ids)}")
-        for n, id in enumerate(options.demands)
-        if id not in ids
-    )
     if not ids:
         raise InputError.at((), "The scenario has no demand to multiply. Add one.")
-    demands = _chosen_demands(system, options)
+    demands = chosen_demands(system, options.demands)
     if not system.amount[:, demands].any():
         raise InputError.at(
             ("demands",),
@@ -88,10 +181,10 @@ def _check(system: System, options: YieldOptions, tables: TableSource) -> None:
 
 STUDY = Study(
     kind="yield",
-    summary="Find the largest multiple of chosen demands that a rule meets at a given reliability.",
+    summary="Find the largest multiple of chosen demands that can be met, or keeps every level.",
     options=YieldOptions,
     method=find_yield,
-    work=lambda system, options: len(system.timeline) * MOST_SIMULATIONS,
+    work=_work,
     check=_check,
     result_keys=("yield",),
 )

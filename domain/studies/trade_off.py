@@ -1,4 +1,6 @@
-"""The study that finds the rules for which less spill can only be had with more shortage."""
+"""The study that sets one aim against another: spill against shortage, or how often to cut
+against how deep.
+"""
 
 from dataclasses import replace
 from typing import cast
@@ -6,19 +8,28 @@ from typing import cast
 import numpy as np
 from pydantic import Field
 
-from domain.droughts.training import TrainingInflows
+from domain.droughts.training import TrainingInflows, fresh
 from domain.engine import Engine
+from domain.errors import InputError
+from domain.inputs import limits
+from domain.inputs.documents import Id
+from domain.inputs.tables import TableSource
 from domain.model.system import System
 from domain.progress import pulse_at, without_best
 from domain.results.figures import figures
-from domain.results.scores import score, trace_of
-from domain.results.study_types import TradeOffPoint, WeightedRule
+from domain.results.scores import score, supply_trace, trace_of
+from domain.results.study_types import Front, TradeOffPoint, WeightedRule
 from domain.rules.fixed_rules import proportional
 from domain.rules.policy import Policies, policy_of
 from domain.rules.rule import Rule
-from domain.search.calibration import most_evaluations
+from domain.search.budgets import budget_warnings, most_evaluations
+from domain.search.frequency_front import cut_figures, searched_system, unbeaten
+from domain.search.ranking import ranked, ranking_of
+from domain.search.scorer import scored
 from domain.studies.base import Context, Outcome, Study, Tasks
 from domain.studies.calibrate import SearchOptions, check_search, fitted_outcome, search_with
+from domain.studies.demand_yield import check_demand_ids, chosen_demands
+from domain.studies.simulate import add_evidence
 
 # The weights searched, as multiples of the usual price of spill.
 _LOWEST, _HIGHEST = 0.1, 30.0
@@ -28,8 +39,23 @@ _ROUNDING = 1e-9
 
 class TradeOffOptions(SearchOptions):
     points: int = Field(
-        9, ge=3, le=99, description="Searches, each with its own weight on spill: the most rules."
+        9, ge=3, le=99, description="Searches, each with its own aim: the most rules."
     )
+    front: Front | None = Field(
+        None,
+        description="spill: against shortage. frequency: how often to cut against how deep. "
+        "Default: frequency if the scenario has levels of service or drought plans, else spill.",
+    )
+    demands: list[Id] = Field(
+        default_factory=list,
+        max_length=limits.MOST_DEMANDS,
+        description="The demands whose cuts count, an id each. Default: all but the environmental.",
+    )
+
+
+def _front(system: System, options: TradeOffOptions) -> Front:
+    promises = system.scenario.states_levels or system.scenario.drought_plans or options.demands
+    return options.front or ("frequency" if promises else "spill")
 
 
 def _weighted(system: System, weight: float) -> System:
@@ -59,19 +85,27 @@ def _weights(system: System, points: int) -> list[float]:
 
 
 def _run(system: System, options: TradeOffOptions, part: int, context: Context) -> WeightedRule:
-    weight = _weights(system, options.points)[part]
+    demands = chosen_demands(system, options.demands)
+    if _front(system, options) == "spill":
+        searched = _weighted(system, _weights(system, options.points)[part])
+    else:
+        searched = searched_system(system, demands, options.points, part)
     context = replace(context, progress=without_best(context.progress))
-    rule = search_with(_weighted(system, weight), options, context).rule
+    rule = search_with(searched, options, context).rule
     trace = trace_of(system, rule)
-    totals = figures(system, trace)["system"]
-    return {
+    run = figures(system, trace)
+    totals = run["system"]
+    point = {
         "shortage": trace.shortage_index + trace.excess_cut,
         "spill_ratio": totals["spill_ratio"],
-        "spill_weight": weight,
+        "spill_weight": searched.scenario.spill_weight,
         **score(system, trace),
         "system": totals,
         "rule": rule.document(),
+        "restrictions": run["restrictions"],
+        "cuts": cut_figures(system, trace, demands),
     }
+    return cast(WeightedRule, point)
 
 
 def non_dominated(points: list[WeightedRule]) -> list[WeightedRule]:
@@ -86,21 +120,56 @@ def non_dominated(points: list[WeightedRule]) -> list[WeightedRule]:
     return kept
 
 
+def _rules(points: list[WeightedRule]) -> list[Rule]:
+    return [Rule.model_validate(point["rule"]) for point in points]
+
+
+def _kept(system: System, front: Front, parts: list[WeightedRule]) -> list[WeightedRule]:
+    found = scored(system, _rules(parts))
+    if front == "frequency":
+        return unbeaten(parts, parts[ranked(found)[0]])
+    # Less spill is not to be bought with a level that the plain calibration keeps.
+    standings = [ranking_of(found).key(each)[:-1] for each in found]
+    return non_dominated([p for p, s in zip(parts, standings, strict=True) if s <= standings[0]])
+
+
 def _combine(
     system: System, options: TradeOffOptions, parts: list[WeightedRule], context: Context
 ) -> Outcome:
-    kept = enumerate(non_dominated(parts), 1)
-    points = [cast(TradeOffPoint, {"number": n, **point}) for n, point in kept]
-    chosen = min(points, key=lambda point: point["objective"])
-    training = TrainingInflows("record", system).training(system, chosen["objective"])
-    rule = Rule.model_validate(chosen["rule"])
-    outcome = fitted_outcome(system, rule, training, pulse_at(context.progress, 0.0))
+    front, demands = _front(system, options), chosen_demands(system, options.demands)
+    kept, pulse = _kept(system, front, parts), pulse_at(context.progress, 0.0)
+    points = [cast(TradeOffPoint, {"number": n, **point}) for n, point in enumerate(kept, 1)]
+    rules = _rules(kept)
+    first = ranked(scored(system, rules))[0]
+    training = TrainingInflows("record", system).training(system, points[first]["objective"])
+    outcome = fitted_outcome(system, rules[first], training, pulse)
     outcome.result["trade_off"] = {
         "points": points,
-        "chosen": chosen["number"],
+        "chosen": first + 1,
         "searches": len(parts),
+        "front": front,
+        "demands": [system.scenario.demands[d].id for d in demands],
     }
+    budget = most_evaluations(system, options)
+    outcome.result["warnings"] = list(budget_warnings(system, options, budget))
+    if front == "frequency":
+        unseen = fresh(system, None, options.seed, pulse)
+        for point, rule in zip(points, rules, strict=True):
+            if unseen:
+                trace = supply_trace(unseen.system, rule, pulse)
+                point["unseen_cuts"] = cut_figures(unseen.system, trace, demands)
+        if system.scenario.states_levels:
+            add_evidence(outcome, system, rules[first], unseen, pulse)
     return replace(outcome, rule_holders=[*outcome.rule_holders, *points])
+
+
+def _check(system: System, options: TradeOffOptions, tables: TableSource) -> None:
+    check_search(system, options, tables)
+    check_demand_ids(system, options.demands)
+    is_wanted = system.amount[:, chosen_demands(system, options.demands)].any()
+    if _front(system, options) == "frequency" and not is_wanted:
+        message = "No water is asked for, so nothing can be cut. Choose a demand with an amount."
+        raise InputError.at(("demands",), message)
 
 
 def _work(system: System, options: TradeOffOptions) -> float:
@@ -109,10 +178,10 @@ def _work(system: System, options: TradeOffOptions) -> float:
 
 STUDY = Study(
     kind="trade-off",
-    summary="Find the rules that trade shortage against spill, none worse than another in both.",
+    summary="Find rules that trade how often to cut against how deep, or shortage against spill.",
     options=TradeOffOptions,
     method=Tasks(lambda system, options: options.points, _run, _combine),
     work=_work,
-    check=check_search,
+    check=_check,
     result_keys=("training", "stress", "trade_off"),
 )

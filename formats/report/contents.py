@@ -64,7 +64,11 @@ def contents(subject: ReportedRun) -> list[Section]:
 
 
 def title_of(subject: ReportedRun) -> str:
-    kind = subject.result["kind"]
+    result, kind = subject.result, subject.result["kind"]
+    if "yield" in result and result["yield"]["met"] == "service":
+        return "Yield at the levels of service"
+    if "trade_off" in result and result["trade_off"].get("front") == "frequency":
+        return "Trade-off between how often and how deep to cut"
     return _TITLES.get(kind, kind)
 
 

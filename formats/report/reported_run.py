@@ -41,6 +41,8 @@ class ReportedRun(NamedScenario):
     @property
     def rule_name(self) -> str:
         """Of the rule that the result describes, to follow "the"."""
+        if "yield" in self.result and self.result["yield"]["met"] == "service":
+            return "rule for the yield"
         given = self.result["options"].get("rule")
         if given is None:
             return "calibrated rule" if "evaluations" in self.result else "rule"

@@ -3,7 +3,8 @@
 from domain.results.evidence_types import Estimate, Evidence, LevelEvidence
 from formats.report.blocks import Block, Cell, Column, Section, Table, percent
 from formats.report.reported_run import ReportedRun
-from formats.report.service_words import level_text, stated_percent
+from formats.report.sections.standings import level_wording
+from formats.report.service_words import stated_percent
 
 _MOST_LEVELS = 20  # on the first page
 
@@ -17,12 +18,6 @@ def shown_levels(found: Evidence) -> list[LevelEvidence]:
     return [level for level in found["levels"] if level["stated"]] + [
         level for level in found["levels"] if not level["stated"] and is_missed(level)
     ]
-
-
-def wording(level: LevelEvidence) -> str:
-    if not level["stated"]:
-        return f"never past the allowed cut of {stated_percent(level['cut'])}"
-    return level_text({"at_least": level["at_least"], "cut": level["cut"], "by": level["by"]})
 
 
 def with_interval(estimate: Estimate) -> str:
@@ -54,7 +49,7 @@ def brief(subject: ReportedRun) -> Table:
     rows: list[list[Cell]] = [
         [
             subject.demands[level["demand"]]["name"],
-            wording(level),
+            level_wording(level, level["stated"]),
             *(
                 text
                 for each in (level["record"], level["unseen"])
@@ -105,7 +100,7 @@ def section(subject: ReportedRun) -> Section | None:
         [
             [
                 subject.demands[level["demand"]]["name"],
-                wording(level),
+                level_wording(level, level["stated"]),
                 sample,
                 each["years"],
                 each["independent_years"],

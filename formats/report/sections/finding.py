@@ -10,6 +10,7 @@ from formats.report.sections import (
     evidence,
     firm_yield,
     service,
+    service_yield,
     trade_off,
     unseen,
     verdict,
@@ -32,7 +33,7 @@ _IN_SAMPLE = (
 def section(subject: ReportedRun) -> Section:
     result = subject.result
     lead = next((lead(subject) for key, lead in _LEADS.items() if result.get(key)), None)
-    blocks = [*service.lead(subject), *evidence.lead(subject)]
+    blocks = [*service_yield.lead(subject), *service.lead(subject), *evidence.lead(subject)]
     blocks.append(" ".join([_outcome(subject), *_worst_months(subject)]))
     if "methods" not in result:  # a comparison sets the score beside the others
         blocks.append(_score(subject))

@@ -15,15 +15,17 @@ from formats.report.blocks import (
 )
 from formats.report.charts import BLUE, GREY, ORANGE, axis, dots, joined_dots
 from formats.report.reported_run import ReportedRun
-from formats.report.sections import performance
-from formats.report.words import brief_percent, listed, number
+from formats.report.sections import performance, service_yield
+from formats.report.words import brief_percent, number
 
 _MEASURES = {"step": "the steps", "year": "the years", "volume": "the volume"}
 
 
 def lead(subject: ReportedRun) -> list[Block]:
     found = subject.result["yield"]
-    multiple, names = found["multiple"], _names(subject, found)
+    if found["met"] == "service":
+        return []  # `service_yield.lead` has said it, ahead of all else
+    multiple, names = found["multiple"], service_yield.names_of(subject, found["demands"])
     terms = f"{brief_percent(found['reliability'])} reliability by {found['measure']}"
     terms += " (taking allowed cuts as no failure)" if found["met"] == "floor" else ""
     if multiple == 0:
@@ -44,22 +46,19 @@ def lead(subject: ReportedRun) -> list[Block]:
     return [text, Headline(figures)]
 
 
-def _names(subject: ReportedRun, found: Yield) -> str:
-    if len(found["demands"]) == len(subject.demands) > 1:
-        return "all the demands together"
-    return listed([subject.demands[key]["name"] for key in found["demands"]])
-
-
 def section(subject: ReportedRun) -> Section | None:
     found = subject.result.get("yield")
     if not found:
         return None
+    if found["met"] == "service":
+        return service_yield.section(subject)
+    names = service_yield.names_of(subject, found["demands"])
     met = "in full" if found["met"] == "demand" else "but for the cut that is allowed"
     share = (
         "all" if found["reliability"] == 1 else f"at least {brief_percent(found['reliability'])}"
     )
     text = (
-        f"The demand of {_names(subject, found)} is multiplied, and the rule is left as it is. The "
+        f"The demand of {names} is multiplied, and the rule is left as it is. The "
         f"yield is the largest multiple that is supplied {met} for {share} of "
         f"{_MEASURES[found['measure']]}. It holds for this record's droughts. The sections after "
         "this one show the demands as they are."

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 
+from domain.results.evidence_types import LevelEvidence
 from domain.results.headlines import headlines
 from domain.results.run_types import ServiceFigures
 from domain.results.scenario_types import LevelSummary
 from domain.results.study_types import Method
 from formats.report.blocks import Block, Cell, Column, Table
 from formats.report.reported_run import ReportedRun
-from formats.report.service_words import level_text
+from formats.report.service_words import level_text, stated_percent
 from formats.report.words import MEANING_OF_J, against, score
 
 FORESIGHT_IS_FOR_J = (
@@ -18,8 +19,14 @@ FORESIGHT_IS_FOR_J = (
 _BASELINES = ("proportional", "space", "fixed-order")
 
 
-def terms_of(level: ServiceFigures) -> LevelSummary:
+def terms_of(level: ServiceFigures | LevelEvidence) -> LevelSummary:
     return {"at_least": level["at_least"], "cut": level["cut"], "by": level["by"]}
+
+
+def level_wording(level: ServiceFigures | LevelEvidence, stated: bool) -> str:
+    if not stated:
+        return f"never past the allowed cut of {stated_percent(level['cut'])}"
+    return level_text(terms_of(level))
 
 
 def is_stated(subject: ReportedRun, level: ServiceFigures) -> bool:

@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 
+from domain.arrays import Json
 from domain.results.study_types import StressCell
-from formats.report.blocks import Column, Section, fixed, percent, table_of
+from formats.report.blocks import Block, Column, Section, Table, fixed, percent, table_of
 from formats.report.reported_run import ReportedRun
 from formats.report.sections.performance import reliability_columns
+from formats.report.sections.service_scores import STAGE_NOTE, service_columns, service_record
 from formats.report.words import brief_percent, score
 
 
@@ -19,17 +21,24 @@ def section(subject: ReportedRun) -> Section | None:
         "Stress",
         "The same rule as inflow falls and demand rises.",
         {"inflow": Column("Inflow", "text"), "demand": Column("Demand", "text")} | columns,
-        [
-            {
-                **cell,
-                "inflow": _change(cell["inflow_factor"]),
-                "demand": _change(cell["demand_factor"]),
-            }
-            for cell in cells
-        ],
+        [{**cell, **_changes(cell)} for cell in cells],
         "Here a step or a year is reliable only if every demand is met in full in it.",
     )
-    return Section("Under stress", [_account(cells), replace(table, stressed=[0])])
+    blocks: list[Block] = [_account(cells)]
+    if "service" in cells[0]:
+        caption = "Levels of service and drought stages as inflow falls and demand rises."
+        columns = {"inflow": Column("Inflow", "text"), "demand": Column("Demand", "text")}
+        records = [_changes(cell) | service_record(subject, cell) for cell in cells]
+        columns |= service_columns(subject)
+        blocks.append(table_of("Stress and service", caption, columns, records, STAGE_NOTE))
+    blocks.append(table)
+    return Section(
+        "Under stress", [replace(b, stressed=[0]) if isinstance(b, Table) else b for b in blocks]
+    )
+
+
+def _changes(cell: StressCell) -> Json:
+    return {"inflow": _change(cell["inflow_factor"]), "demand": _change(cell["demand_factor"])}
 
 
 def _change(factor: float) -> str:

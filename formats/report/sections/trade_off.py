@@ -16,10 +16,13 @@ from formats.report.blocks import (
 )
 from formats.report.charts import BLUE, ORANGE, axis, dots
 from formats.report.reported_run import ReportedRun
+from formats.report.sections import frequency
 from formats.report.words import against, counted, score
 
 
 def lead(subject: ReportedRun) -> list[Block]:
+    if subject.result["trade_off"].get("front") == "frequency":
+        return frequency.lead(subject)
     points, chosen = subject.result["trade_off"]["points"], subject.result["trade_off"]["chosen"]
     first, last = points[0], points[-1]
     if len(points) == 1:
@@ -48,6 +51,18 @@ def section(subject: ReportedRun) -> Section | None:
     trade_off = subject.result.get("trade_off")
     if not trade_off:
         return None
+    title, make = "Shortage against spill", _blocks
+    if trade_off.get("front") == "frequency":
+        title, make = "How often against how deep", frequency.blocks
+    blocks, points = make(subject), trade_off["points"]
+    if "rule_id" in points[0]:
+        ids = {"number": Column("Rule", "count"), "rule_id": Column("Stored rule's id", "text")}
+        blocks.append(table_of("Stored rules", "Where each rule is stored.", ids, points))
+    return Section(title, blocks)
+
+
+def _blocks(subject: ReportedRun) -> list[Block]:
+    trade_off = subject.result["trade_off"]
     points = trade_off["points"]
     chosen = [point["number"] for point in points].index(trade_off["chosen"])
     text = (
@@ -56,6 +71,8 @@ def section(subject: ReportedRun) -> Section | None:
         "shortage score and less spill. The shortage score is the score J without its spill term. "
         "Deep cuts count for more than shallow ones, so it can rise while the volume short falls."
     )
+    if subject.headlines["states_levels"]:
+        text += " Each rule keeps the levels of service as well as a plain calibration does."
     columns = {
         "number": Column("Rule", "count"),
         "shortage": Column("Shortage score", "score"),
@@ -69,11 +86,7 @@ def section(subject: ReportedRun) -> Section | None:
     records = [{**point["system"], **point} for point in points]
     caption = "The rules of the trade-off. The one with the lowest score J is in bold."
     table = replace(table_of("Trade-off", caption, columns, records), stressed=[chosen])
-    blocks: list[Block] = [text, _figure(points, chosen), table]
-    if "rule_id" in points[0]:
-        ids = {"number": columns["number"], "rule_id": Column("Stored rule's id", "text")}
-        blocks.append(table_of("Stored rules", "Where each rule is stored.", ids, points))
-    return Section("Shortage against spill", blocks)
+    return [text, _figure(points, chosen), table]
 
 
 def _figure(points: list[TradeOffPoint], chosen: int) -> Figure:

@@ -7,6 +7,7 @@ from formats.report.blocks import Block, Chart, Column, Figure, Key, Section, Ta
 from formats.report.charts import BLUE, ORANGE, axis, bars
 from formats.report.reported_run import ReportedRun
 from formats.report.sections.performance import reliability_columns
+from formats.report.sections.service_scores import STAGE_NOTE, service_columns, service_record
 from formats.report.words import counted, score
 
 
@@ -52,6 +53,16 @@ def section(subject: ReportedRun) -> Section | None:
             table,
             *_traces(fresh["objectives"], result["objective"]),
         ]
+    if fresh and "service" in fresh:
+        caption = "Levels of service and drought stages on the record and on fresh years."
+        columns = {"label": columns["label"]} | service_columns(subject)
+        records = [
+            {"label": labelled["label"]} | service_record(subject, each)
+            for labelled, each in zip(
+                records[1:], (result["stress"]["cells"][0], fresh), strict=True
+            )
+        ]
+        blocks.insert(2, table_of("Service on other years", caption, columns, records, STAGE_NOTE))
     return Section("Scores on other years", blocks)
 
 

@@ -1,6 +1,7 @@
 """`calibrate` on the record, on generated years and on a supplied ensemble."""
 
 import copy
+import json
 
 import numpy as np
 import pytest
@@ -71,6 +72,28 @@ def test_held_back_traces_never_reach_the_search(tmp_path):
     assert (round(wet["training"]["years"]), round(wet["fresh"]["years"])) == (18, 5)
     assert wet["rule"] == dry["rule"]
     assert dry["fresh"]["objective"] > 10 * wet["fresh"]["objective"]
+
+
+def with_a_colon_in_an_id():
+    return json.loads(json.dumps(basin(flows(3))).replace('"r0"', '"a"').replace('"r1"', '"a:b"'))
+
+
+@pytest.mark.parametrize("trace", ["", ":1", ":b", ":b:1"])
+def test_a_colon_in_a_heading_is_not_taken_for_a_trace(tmp_path, trace):
+    write_table(tmp_path / "a.csv", {f"a{trace}": [1.0] * 24, f"a:b{trace}": [2.0] * 24})
+    options = {"ensemble": ["a.csv"], "ensemble_unit": "m3"}
+    ensemble = on_ensemble(tmp_path, with_a_colon_in_an_id(), **options)["ensemble"]
+    assert ensemble["names"] == [f"a.csv{trace}"]
+    assert [site["ensemble"]["annual_mean"] for site in ensemble["sites"]] == pytest.approx(
+        [12, 24]
+    )
+
+
+@pytest.mark.parametrize("trace", ["", ":1"])
+def test_a_column_that_could_belong_to_two_sites_is_refused(tmp_path, trace):
+    write_table(tmp_path / "a.csv", {start + trace: [1.0] * 24 for start in ("a", "a:b", "a:b:b")})
+    with pytest.raises(InputError, match=f"'a:b{trace}' could belong to 'a' or to 'a:b'"):
+        on_ensemble(tmp_path, with_a_colon_in_an_id(), ensemble=["a.csv"])
 
 
 def test_an_ensemble_in_its_own_unit_for_a_short_record(tmp_path):
