@@ -48,7 +48,9 @@ def demo(
             try:
                 output.print(f"Posting the Luan example to {service.url}")
                 client = Client(service.url, None)
-                scenario_id = post_scenario(client, example_path() if study else plan_example_path())
+                scenario_id = post_scenario(
+                    client, example_path() if study else plan_example_path()
+                )
                 job_id = post_job(client, scenario_id, _KIND, STUDIES[_KIND].options())
                 download(client, wait_for(client, job_id, _KIND), out, language)
             finally:
