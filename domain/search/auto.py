@@ -20,7 +20,9 @@ from domain.search.tuning import Tuner
 
 # Shares of the budget. Restarts get what these and the finishing leave.
 _BASELINES, _CATCHING_UP, _MOST_FOR_IEA_PSO, _LEAST_EXCESS = 0.2, 0.05, 0.11, 0.1
-_STEADY = 0.6  # of the restarts, where steady curves are preferred
+# Where steady curves are preferred, restarts seek those, then seasonal ones, and then steady ones
+# again with all that was learnt. These are the shares of the restarts by which each phase ends.
+_STEADY_PHASES = ((0.4, True), (0.7, False), (1.0, True))
 _RESTART_FOR_A_PARAMETER, _FEWEST_ROUNDS = 200, 2
 _MOST_PARENTS = 16
 _FEWEST_TO_FINISH = 60  # simulations for each parameter
@@ -83,10 +85,10 @@ class Auto:
         steady = self.settings.prefers_steady_curves(system)
         known += self._iea_pso(tally, tuner.seeing(known), known, self._space(base, steady))
         restarts = tally.left - kept_back - catching_up
-        end = tally.spent + restarts
-        if steady:
-            known = self._restart(tally, tuner, known, int(restarts * _STEADY), steady=True)
-        known = self._restart(tally, tuner, known, end - tally.spent, steady=False)
+        began = tally.spent
+        for share, is_for_steady in _STEADY_PHASES if steady else ((1.0, False),):
+            left = began + int(restarts * share) - tally.spent
+            known = self._restart(tally, tuner, known, left, is_for_steady)
         tuner = tuner.seeing(known)
         leaders = [tuner.ranking.best(known)]
         if steady and not is_steady(leaders[0]) and (others := list(filter(is_steady, known))):
@@ -127,7 +129,8 @@ class Auto:
         """Each round starts afresh, breeds from all finds so far, and shakes the best of them."""
         space = self._space(known[0].policy, steady)
         a_round = 3 * _RESTART_FOR_A_PARAMETER * max(space.size, 1) * (1 + tuner.widen) // 2
-        share = budget // (3 * max(_FEWEST_ROUNDS, budget // a_round))
+        fewest_rounds = 1 if self.settings.prefers_steady_curves(tuner.system) else _FEWEST_ROUNDS
+        share = budget // (3 * max(fewest_rounds, budget // a_round))
         end, gained_at = tally.spent + budget, tally.spent
 
         def leader() -> Found:
@@ -136,7 +139,9 @@ class Auto:
 
         tuner = tuner.seeing(known)
         best = leader()
-        while share > 0 and any(tuner.ranking.key(best)) and tally.spent + 3 * share <= end:
+        while (
+            share > 0 and not tuner.ranking.is_unbeatable(best) and tally.spent + 3 * share <= end
+        ):
             wide, spent = self._space(best.policy, steady), tally.spent
             parents = _held_by(wide, known, tuner.ranking)[:_MOST_PARENTS]
             trials = [tuner.fork().improve(space, known[0], share)]

@@ -25,6 +25,7 @@ _DEAR_CELLS, _FEWEST_WHEN_DEAR = 2.5e10, 30_000
 # for each later run, and the most cells for any.
 _ROUGHEST_COST, _LATER_SHARE, _MOST_CELLS = 0.11, 0.08, 4e9
 _FEWEST_LATER_FOR_A_PARAMETER = 15
+_FOR_LEVELS = 3  # times as many: a stand-in cannot tell exactly where a level is just met
 _LATER_SHARE_IF_STATED = 0.25
 FEWEST_FOR_STAND_INS = 5000
 _SMALL_SHARE, _FEWEST_FOR_A_PARAMETER = 0.25, 100  # below either, a budget is small
@@ -63,7 +64,8 @@ def shared_out(system: System, settings: SearchSettings, rough: Sequence[StandIn
     affordable = [_MOST_CELLS / (count * system.element_count) for count in steps]
     first = min(_ROUGHEST_COST * budget * steps[-1] / steps[0], max(affordable[0], budget))
     fewest = _FEWEST_LATER_FOR_A_PARAMETER * parameters(system, settings)
-    return [int(first), *(int(min(_LATER_SHARE * budget, max(n, fewest))) for n in affordable[1:])]
+    later = [int(min(_LATER_SHARE * budget, max(count, fewest))) for count in affordable[1:]]
+    return [int(first), *(count * _FOR_LEVELS**system.scenario.states_levels for count in later)]
 
 
 def budget_warnings(system: System, settings: SearchSettings, budget: int) -> tuple[str, ...]:

@@ -15,6 +15,7 @@ from domain.search.steady import is_steady, standard_for, steadiest
 from domain.search.tuning import Tuner
 
 _MOST_FOR_TIDYING, _TIDYING_FOR_A_PARAMETER, _STEADYING = 0.15, 200, 0.1
+_FEWEST_TO_EVOLVE = 1500
 
 
 @dataclass(frozen=True)
@@ -54,23 +55,35 @@ def carried_over(tally: Evaluator, finds: Finds, settings: SearchSettings, budge
     safest = [STRICT.best(found[last:])] if found[last:] else []
     tuner = replace(finds.tuner, ranking=ranking_of(found))
     tally.ranking = tuner.ranking
+    everyone = [*leaders, *baselines]
     keeps_steady = settings.prefers_steady_curves(system)
+
+    def evolves(budget: int) -> bool:
+        """Small moves alone soon stick at the edge of a level."""
+        return system.scenario.states_levels and budget >= _FEWEST_TO_EVOLVE
+
+    def hedged(tuner: Tuner, found: Found, budget: int) -> Trial[Found]:
+        return tuner.hedged(found, budget, [found, *everyone], evolves=evolves(budget))
 
     def polished(tuner: Tuner, found: Found, budget: int) -> Trial[Found]:
         if finds.has_final_curves and settings.hold == "charts":
             return tuner.polished(settings.space_with(system, found.policy), found, 0)
         if finds.has_final_curves:
-            return tuner.hedged(found, budget, evolves=False)
+            return hedged(tuner, found, budget)
         space = settings.space_with(system, found.policy, keeps_steady and is_steady(found))
+        if evolves(budget):
+            alike = [f for f in everyone if f.policy.curves.shape[2] <= space.inner_knots + 2]
+            return tuner.improve(space, found, budget, [found, *alike])
         return tuner.polished(space, found, budget)
 
     # The baselines have fewer parameters, and so need less.
     each = (end - tally.spent) // 10 if settings.hold is None else 0
     if each:
         baselines = tally.run(
-            [tuner.fork().hedged(f, each, evolves=False) for f in baselines],
+            [hedged(tuner.fork(), f, each) for f in baselines],
             budget=each * len(baselines),
         )
+    everyone = [*leaders, *baselines]
     each = (end - tally.spent) // len(leaders)
     leaders = tally.run(
         [polished(tuner.fork(), found, each) for found in leaders], budget=each * len(leaders)

@@ -11,6 +11,7 @@ from domain.rules.policy import Policies
 
 # Where some shortage past max_cut cannot be avoided, all within this share of the least are equal.
 EXCESS_BAND = 0.1
+NO_COST = 1e-12  # a J below this is only rounding
 # A candidate's row of scores has J's three terms and, if levels are stated, its `Shortfalls`.
 TERMS = 3
 # The steps between the keys when they are folded into one number, with J put between 0 and 1.
@@ -54,6 +55,9 @@ class Ranking:
             return (np.inf,) * (len(Shortfalls._fields) + 1)
         excess, *others = found.shortfalls
         return (max(excess, self.allowed_excess), *others, found.objective)
+
+    def is_unbeatable(self, found: Found) -> bool:
+        return self.key(found) <= (self.allowed_excess, 0.0, 0.0, 0.0, NO_COST)
 
     def best(self, found: Iterable[Found]) -> Found:
         """Of equals, the first."""

@@ -14,6 +14,9 @@ from domain.search.ranking import STRICT, Found, Ranking, found_in
 from domain.search.stage_lines import LineShapes, ShapedPolicies
 
 
+_SWING_PRICE = 0.02  # the share of J that swinging every knot from empty to full must gain
+
+
 @dataclass(frozen=True)
 class Space:
     """The parameters that a search may move. The rest keep their values in `base`.
@@ -26,6 +29,7 @@ class Space:
     free_charts: Flags  # [season, demand]
     free_lines: LineShapes | None = None
     steady: bool = False  # the first season's curves serve all year
+    is_plain: bool = False  # curves are in whole percent, and must earn any swing between seasons
 
     @cached_property
     def inner_knots(self) -> int:
@@ -59,11 +63,15 @@ class Space:
         curves, charts = base.curves.repeat(count, 0), base.charts.repeat(count, 0)
         curve_cells, chart_cells = self._cells
         if split:
-            curves.reshape(count, -1)[:, curve_cells] = points[:, :split]
+            knots = np.rint(points[:, :split] * 100) / 100 if self.is_plain else points[:, :split]
+            curves.reshape(count, -1)[:, curve_cells] = knots
             if self.steady:
                 curves[:, 1:] = curves[:, :1]
         if split < end:
-            charts.reshape(count, -1)[:, chart_cells] = points[:, split:end]
+            lines = points[:, split:end]
+            charts.reshape(count, -1)[:, chart_cells] = (
+                np.rint(lines * 1000) / 1000 if self.is_plain else lines
+            )
         if self.free_lines:
             shapes = points[:, end:]
             lines = self.free_lines.lines(shapes)
@@ -122,8 +130,7 @@ class Space:
         while points is not None:
             policies = self._policies(points) if are_ordered else self.policies(points)
             scores = yield policies
-            lines = self.free_lines
-            merits = ranking.merits(scores, lines and lines.surcharge(points[:, -lines.size :]))
+            merits = ranking.merits(scores, self._surcharge(points, policies))
             if merits[first := int(merits.argmin())] < lowest:
                 lowest, leader = merits[first], found_in(policies, scores, first)
             try:
@@ -131,6 +138,14 @@ class Space:
             except StopIteration:
                 break
         return ranking.best([best, leader])
+
+    def _surcharge(self, points: Floats, policies: Policies) -> Floats | None:
+        lines = self.free_lines and self.free_lines.surcharge(points[:, self._lines_start :])
+        if self.steady or not (self.is_plain and self.curve_size):
+            return lines
+        inner = policies.curves[:, :, 1:-1].reshape(len(points), policies.curves.shape[1], -1)
+        swings = (inner.max(axis=1) - inner.min(axis=1)).mean(axis=1) * _SWING_PRICE
+        return np.asarray(swings if lines is None else swings + lines)
 
 
 def steadied(curves: Floats) -> Floats:
@@ -153,7 +168,8 @@ def space_around(
     if steady:
         free_curves[0], free_curves[1:] = free_curves.any(axis=0), False
     lines = LineShapes(plans) if charts and plans else None
-    return Space(base, free_curves & curves, charted(system) & charts, lines, steady)
+    is_plain = system.scenario.states_levels
+    return Space(base, free_curves & curves, charted(system) & charts, lines, steady, is_plain)
 
 
 def wanted_by_season(system: System) -> Flags:

@@ -9,7 +9,7 @@ from domain.arrays import Floats
 from domain.model.system import System
 from domain.rules.policy import with_knots
 from domain.search.evaluator import Evaluator, Trial
-from domain.search.ranking import Found, Ranking
+from domain.search.ranking import NO_COST, Found, Ranking
 from domain.search.space import steadied
 from domain.search.tuning import Tuner
 
@@ -30,7 +30,7 @@ class Standard:
 
     def admits(self, found: Found) -> bool:
         key = self.ranking.key(found)
-        return key[:-1] < self.key[:-1] or (key[:-1] == self.key[:-1] and key[-1] <= self.key[-1])
+        return key <= (*self.key[:-1], max(self.most_objective, NO_COST))
 
 
 def standard_for(ranking: Ranking, best: Found, not_below: Sequence[Found]) -> Standard:
