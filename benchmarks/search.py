@@ -1,25 +1,33 @@
-"""J over ten seeds for `auto`, IEA-PSO, plain PSO and CMA-ES, at equal budgets."""
+"""J over ten seeds for `auto`, IEA-PSO, plain PSO and CMA-ES, at equal budgets.
 
+The argument `plans` calibrates the drought plans in their place. With no arguments it does both.
+"""
+
+import json
 import sys
 from collections.abc import Callable
 
 import numpy as np
 from cmaes import CMA
 
-from benchmarks.systems import REAL, real_system
+from benchmarks.systems import REAL, real_system, scenario_path
 from domain.engine import Engine
+from domain.model.assembly import build_system
 from domain.model.system import System
 from domain.progress import silent
 from domain.rules.fixed_rules import proportional
 from domain.rules.policy import policy_of
+from domain.rules.swing import largest_swing
 from domain.search.calibration import search
 from domain.search.evaluator import Evaluator, Found, Moves
 from domain.search.iea_pso import fly
 from domain.search.settings import DEFAULT_KNOTS, IeaPsoSettings, SearchSettings
 from domain.search.space import space_for
+from formats.files import load_system, tables_in
 
 SEEDS = range(1, 11)
 BUDGETS = (10_880, 108_800)  # one run of IEA-PSO, and ten
+PLANS = {"luan": 0.468, "delaware": 1.277}  # J is to be within 3% of these
 
 
 def plain_pso(size: int, random: np.random.Generator) -> Moves:
@@ -65,6 +73,32 @@ def cell(objectives: list[float]) -> str:
     return f"{np.median(objectives):.4f} / {max(objectives):.4f}"
 
 
+def plans() -> None:
+    print("Ten seeds. Targets: every level met, and at most twice the time without a plan\n")
+    print(
+        "| Plan | Seeds that meet every level | Median / worst J | Target | Largest swing | "
+        "Seconds | Without plan and levels |\n" + "| --- " * 7 + "|"
+    )
+    for name, reference in PLANS.items():
+        path = scenario_path(name).with_name("plan.json")
+        system, bare = load_system(path), json.loads(path.read_text(encoding="utf-8"))
+        del bare["drought_plans"]
+        for demand in bare["demands"]:
+            demand.pop("reliability", None)
+        without = build_system(bare, tables_in(path.parent))
+        found = [search(system, SearchSettings(seed=seed)) for seed in SEEDS]
+        plain = np.median([search(without, SearchSettings(seed=n)).seconds for n in SEEDS[:3]])
+        swings = [largest_swing(policy_of(each.rule, system), system) for each in found]
+        print(
+            f"| {name} | {sum(not any(each.shortfalls) for each in found)} | "
+            f"{cell([each.objective for each in found])} | {1.03 * reference:.4f} | "
+            f"{max(swing['change'] if swing else 0.0 for swing in swings):.2f} | "
+            f"{np.median([each.seconds for each in found]):.1f} | {plain:.1f} |",
+            flush=True,
+        )
+    print()
+
+
 def main(names: list[str]) -> None:
     print("Median / worst J of ten seeds\n")
     print("| Scenario | Evaluations | auto | IEA-PSO | plain PSO | CMA-ES |\n" + "| --- " * 6 + "|")
@@ -89,4 +123,8 @@ def main(names: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or list(REAL))
+    chosen = sys.argv[1:] or ["plans", *REAL]
+    if "plans" in chosen:
+        plans()
+    if systems := [name for name in chosen if name != "plans"]:
+        main(systems)

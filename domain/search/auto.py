@@ -12,7 +12,7 @@ from domain.search.evaluator import Evaluator
 from domain.search.finishing import Finds, carried_over, finished, steadying_budget, tidying_budget
 from domain.search.iea_pso import iea_pso
 from domain.search.least_excess import with_least_excess
-from domain.search.ranking import Found, Ranking
+from domain.search.ranking import Found, Ranking, ranking_of
 from domain.search.settings import SearchSettings
 from domain.search.space import Space, space_for
 from domain.search.steady import is_steady
@@ -20,8 +20,9 @@ from domain.search.tuning import Tuner
 
 # Shares of the budget. Restarts get what these and the finishing leave.
 _BASELINES, _CATCHING_UP, _MOST_FOR_IEA_PSO, _LEAST_EXCESS = 0.2, 0.05, 0.11, 0.1
-# Where steady curves are preferred, restarts seek those, then seasonal ones, and then steady ones
-# again with all that was learnt. These are the shares of the restarts by which each phase ends.
+_PROPORTIONAL = 0.2  # in place of IEA-PSO, where steady curves are preferred
+# There, restarts seek steady curves, then seasonal ones, and then steady ones again with all that
+# was learnt. These are the shares of the restarts by which each phase ends.
 _STEADY_PHASES = ((0.4, True), (0.7, False), (1.0, True))
 _RESTART_FOR_A_PARAMETER, _FEWEST_ROUNDS = 200, 2
 _MOST_PARENTS = 16
@@ -81,9 +82,12 @@ class Auto:
             max(int(budget * _CATCHING_UP), len(baselines)) if baselines and not hold else 0
         )
 
-        known = [start, *(baseline.found for baseline in baselines.values()), *safest]
         steady = self.settings.prefers_steady_curves(system)
-        known += self._iea_pso(tally, tuner.seeing(known), known, self._space(base, steady))
+        if steady and hold is None:
+            baselines = self._more_for_proportional(tally, tuner, baselines)
+        known = [start, *(baseline.found for baseline in baselines.values()), *safest]
+        if not steady:
+            known += self._iea_pso(tally, tuner.seeing(known), known, self._space(base))
         restarts = tally.left - kept_back - catching_up
         began = tally.spent
         for share, is_for_steady in _STEADY_PHASES if steady else ((1.0, False),):
@@ -96,6 +100,17 @@ class Auto:
         if catching_up:
             baselines = catch_up(tally, tuner, baselines, leaders[-1], catching_up)
         return Finds(tuner, leaders, baselines, safest)
+
+    def _more_for_proportional(
+        self, tally: Evaluator, tuner: Tuner, baselines: dict[str, Baseline]
+    ) -> dict[str, Baseline]:
+        """Its curves are the preferred ones, so its charts and lines get two more searches."""
+        own, each = baselines["proportional"], int(tally.budget * _PROPORTIONAL) // 2
+        found = tally.run([tuner.fork().hedged(own.found, each) for _ in range(2)])
+        ranking = tuner.ranking.seeing(found)
+        if min(each.shortfalls.excess for each in found) > ranking.allowed_excess:
+            ranking = ranking_of(found)
+        return baselines | {"proportional": Baseline(own.name, ranking.best(found))}
 
     def _with_lines(self, policy: Policies) -> Policies:
         """With the nearest lines that the search can draw, unless lines are held."""

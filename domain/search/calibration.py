@@ -28,6 +28,7 @@ from domain.search.iea_pso_runs import iea_pso_runs
 from domain.search.ranking import Shortfalls
 from domain.search.scorer import Scorer
 from domain.search.settings import SearchSettings
+from domain.search.space import space_for
 from domain.search.stand_ins import SampleScorer, StandIn, Stratum, stand_ins
 from domain.search.tuning import Tuner
 
@@ -89,6 +90,10 @@ def search(
     warm_up()  # loading the kernel is no part of the search's time
     began = time.perf_counter()
     base = policy_of(start or proportional(system), system)
+    if start is None and system.scenario.drought_plans and settings.hold is None:
+        base = space_for(system, base, 2, "curves").hedging(
+            0.0
+        )  # even the least budget gives lines
     tuner = Tuner(system, np.random.default_rng(settings.seed))
     baselines: dict[str, Baseline] = {}
     with ExitStack() as engines:

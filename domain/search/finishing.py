@@ -12,6 +12,7 @@ from domain.search.ranking import STRICT, Found, ranking_of
 from domain.search.settings import SearchSettings
 from domain.search.simplify import Simplifier
 from domain.search.steady import is_steady, standard_for, steadiest
+from domain.search.straighten import straightened
 from domain.search.tuning import Tuner
 
 _MOST_FOR_TIDYING, _TIDYING_FOR_A_PARAMETER, _STEADYING = 0.15, 200, 0.1
@@ -83,7 +84,7 @@ def carried_over(tally: Evaluator, finds: Finds, settings: SearchSettings, budge
             [hedged(tuner.fork(), f, each) for f in baselines],
             budget=each * len(baselines),
         )
-    everyone = [*leaders, *baselines]
+    everyone[len(leaders) :] = baselines
     each = (end - tally.spent) // len(leaders)
     leaders = tally.run(
         [polished(tuner.fork(), found, each) for found in leaders], budget=each * len(leaders)
@@ -121,8 +122,16 @@ def finished(
     charts = hold != "charts"
     curves = hold != "curves" and not finds.has_final_curves
     whole = Simplifier(system, curves, charts, ranking, steady and is_steady(best))
-    trials = [whole.simplify(best, at_most)]
-    trials += [Simplifier(system, False, charts, ranking).simplify(f) for f in finds.of_baselines]
-    best, *tidied = tally.run(trials, weights=(3, *[1] * len(finds.baselines)))
-    best = ranking.seeing([best, *tidied]).best([best, *tidied, *starts])
-    return Finds(tuner, [best], finds.with_baselines(tidied), finds.safest, has_final_curves=True)
+
+    def tidied(simplifier: Simplifier, found: Found, at_most: float = np.inf) -> Trial[Found]:
+        if charts:
+            found = yield from straightened(system, found, ranking, at_most)
+        return (yield from simplifier.simplify(found, at_most))
+
+    trials = [tidied(whole, best, at_most)]
+    trials += [tidied(Simplifier(system, False, charts, ranking), f) for f in finds.of_baselines]
+    best, *baselines = tally.run(trials, weights=(3, *[1] * len(finds.baselines)))
+    best = ranking.seeing([best, *baselines]).best([best, *baselines, *starts])
+    return Finds(
+        tuner, [best], finds.with_baselines(baselines), finds.safest, has_final_curves=True
+    )

@@ -28,13 +28,14 @@ def iea_pso_runs(
     knots = settings.knots or DEFAULT_KNOTS
     kinds = (True, False) if steady else (False,)
     spaces = [space_for(system, base, knots, settings.hold, kind) for kind in kinds]
-    unscored, known, starts = Found(base, np.inf), [], []
+    known: list[Found] = []
+    starts: list[Found] = []
     if system.scenario.states_levels or (from_base and system.scenario.drought_plans):
         [start] = tally.found(base)
         starts = [start] * from_base  # its lines may be ones that no run can draw
         share = int(tally.budget * _LEAST_EXCESS)
         tuner, known = with_least_excess(tally, tuner, start, settings, share)
-        unscored = unscored if tally.left else start
+        known.append(start)
 
     kept_back, is_first = int(tally.budget * _STEADYING) * steady, True
     while (left := tally.left - kept_back) > 0:
@@ -54,10 +55,9 @@ def iea_pso_runs(
         known += tally.run(runs, shares, budget=left)
         is_first = False
 
-    known = [*known, *starts] or [unscored]
     tuner = replace(tuner, ranking=tuner.ranking.seeing(known))
     best = tuner.ranking.best(known)
-    if not steady:
-        return best
-    standard = standard_for(tuner.ranking, best, starts)
-    return steadiest(tally, tuner, known, standard, tally.left, settings.hold is None)
+    if steady:
+        standard = standard_for(tuner.ranking, best, starts)
+        return steadiest(tally, tuner, known, standard, tally.left, settings.hold is None)
+    return best

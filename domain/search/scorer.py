@@ -12,7 +12,7 @@ from domain.model.system import System
 from domain.progress import Pulse
 from domain.rules.policy import Policies, policy_of
 from domain.rules.rule import Rule
-from domain.search.ranking import TERMS, Found, Shortfalls, found_in
+from domain.search.ranking import NO_COST, TERMS, Found, Shortfalls, found_in
 
 SAFE_SHARE = 0.99  # of generated years, that are to have no cut past max_cut
 
@@ -36,7 +36,8 @@ class Scorer:
         if self.columns == TERMS:
             return trained.terms
         scores = np.zeros((len(policies), self.columns))
-        scores[:, :TERMS] = trained.terms
+        # Or else rounding would decide between rules that cost nothing, and not their plainness.
+        scores[:, :TERMS] = trained.terms * (trained.terms.sum(axis=1, keepdims=True) > NO_COST)
         excess, unsafe, missed, missed_on_record = scores[:, TERMS:].T
         missed[:] = _below(self._at_least, trained.achieved)
         recorded = trained

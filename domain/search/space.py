@@ -13,7 +13,6 @@ from domain.search.evaluator import Moves, Trial
 from domain.search.ranking import STRICT, Found, Ranking, found_in
 from domain.search.stage_lines import LineShapes, ShapedPolicies
 
-
 _SWING_PRICE = 0.02  # the share of J that swinging every knot from empty to full must gain
 
 

@@ -54,7 +54,7 @@ class _Plan:
 
 def _plan(plan: DroughtPlan, first: int, first_stage: int) -> _Plan:
     """In whole percent, unless the spacing then leaves no room."""
-    for parts in (100, 1000, 10**6, 10**12):
+    for parts in (100, 1000, 10**6, 10**14):
         gap = ceil(plan.spacing * parts - 1e-9 * min(parts, 1000))
         lowest = max(gap, 1) + gap * np.arange(len(plan.stages), dtype=np.float64)[::-1]
         if lowest[0] <= parts:
@@ -72,6 +72,11 @@ class LineShapes:
             self._plans.append(_plan(plan, self.size, self._stages))
             self.size += _FIRST + 2 * (len(plan.stages) - 1)
             self._stages += len(plan.stages)
+
+    @property
+    def grids(self) -> list[tuple[slice, int]]:
+        """Each plan's stages, and the parts of 1 in which its lines are whole numbers."""
+        return [(slice(p.first_stage, p.first_stage + len(p.lowest)), p.parts) for p in self._plans]
 
     def lines(self, points: Floats) -> Floats:
         """[candidate, stage, month]"""

@@ -9,7 +9,7 @@ from domain.arrays import Floats
 from domain.model.system import System
 from domain.rules.policy import with_knots
 from domain.search.evaluator import Evaluator, Trial
-from domain.search.ranking import NO_COST, Found, Ranking
+from domain.search.ranking import Found, Ranking
 from domain.search.space import steadied
 from domain.search.tuning import Tuner
 
@@ -29,8 +29,7 @@ class Standard:
         return self.key[-1]
 
     def admits(self, found: Found) -> bool:
-        key = self.ranking.key(found)
-        return key <= (*self.key[:-1], max(self.most_objective, NO_COST))
+        return self.ranking.key(found) <= self.key
 
 
 def standard_for(ranking: Ranking, best: Found, not_below: Sequence[Found]) -> Standard:
@@ -53,6 +52,8 @@ def steadiest(
 ) -> Found:
     """The first that meets the standard, on the way from the proportional curves to the best
     steady ones, and from there to the best of all. With `hedge`, each refits its charts and lines.
+
+    `known` begins with the proportional baseline, if there is one.
     """
     ranking, end = tuner.ranking, tally.spent + budget
     best = ranking.best(known)
@@ -67,12 +68,14 @@ def steadiest(
         curves = with_knots(curves, knots)
     if (plain == curves).all():
         return goal
-    lenders = [goal, *sorted(known, key=ranking.key)[:3], *filter(is_steady, known[:2])]
+    lenders = list({id(each): each.policy for each in (goal, steady, best, known[0])}.values())
 
     def refitted(tuner: Tuner, share: float, budget: int) -> Trial[Found]:
         between = (plain + (curves - plain) * share).round(2)
+        if share == 0 and is_steady(goal):
+            between[:, :, 1:] = 1.0  # the same straight line, with no knots on it
         tried = []
-        for policy in {id(each): each.policy for each in lenders}.values():
+        for policy in lenders:
             tried += yield from tuner.scored(replace(policy, curves=between))
         found = ranking.best(tried)
         if not hedge or found.objective == np.inf:

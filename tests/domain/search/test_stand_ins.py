@@ -1,0 +1,104 @@
+"""Long searches: on longer steps and fewer years first, and the same on every processor."""
+
+import os
+import subprocess
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy._core._multiarray_umath import __cpu_dispatch__
+
+from domain.droughts.training import generated
+from domain.engine import Engine
+from domain.model.assembly import build_system
+from domain.repeatable import solve
+from domain.results.scores import objective
+from domain.rules.fixed_rules import proportional
+from domain.rules.policy import policy_of, stack
+from domain.search.calibration import search
+from domain.search.settings import SearchSettings
+from domain.search.space import space_for
+from domain.search.stand_ins import SampleScorer, stand_ins, with_longer_steps
+from tests.domain.droughts.rivers import basin, flows
+from tests.domain.search.test_plans import planned
+from tests.support import ROOT
+
+
+@pytest.mark.parametrize(("step", "a_year"), [("day", 36), ("week", 12), ("dekad", 12)])
+def test_longer_steps_keep_every_total(step, a_year):
+    system = build_system(basin(flows(30), step=step))
+    coarse = with_longer_steps(system)
+    assert (len(coarse.timeline), coarse.years) == (30 * a_year, system.years)
+    assert coarse.inflow.sum(axis=0) == pytest.approx(system.inflow.sum(axis=0))
+    assert coarse.amount.sum() == pytest.approx(system.amount.sum())
+    assert (coarse.limit == 2500).all()
+
+
+def test_a_quarter_of_the_years_estimates_j_on_all():
+    record = build_system(basin(flows(40)))
+    assert not stand_ins(record, None)
+    years = generated(record, 1000, 1, lambda: None).system
+    [sample] = stand_ins(years, None)
+    assert sample.steps < 0.3 * len(years.timeline)
+    space = space_for(years, policy_of(proportional(years), years), 2, "curves")
+    rules = stack([space.hedging(share) for share in (0.0, 0.2, 0.4, 0.9)])
+    scorer = SampleScorer([Engine(each.system) for each in sample.strata], sample.strata, None)
+    assert scorer.scores(rules).sum(axis=1) == pytest.approx(
+        Engine(years).objectives(rules), rel=0.25
+    )
+
+
+@pytest.mark.parametrize("document", [basin(flows(30)), planned()], ids=["charts", "plan"])
+def test_a_search_on_stand_ins_reports_only_exact_scores(document):
+    record = build_system(document | {"time": document["time"] | {"step": "dekad"}})
+    years = generated(record, 400, 1, lambda: None).system
+    assert len(stand_ins(years, record)) == 2
+    one, two = (
+        search(years, SearchSettings(evaluations=5000, threads=n), record=record) for n in (1, 2)
+    )
+    assert replace(one, seconds=0) == replace(two, seconds=0)
+    assert one.evaluations <= 5000
+    assert one.history[0][1] == objective(years, proportional(record))
+    for each in (one, *one.fixed_rules.values()):
+        assert each.objective == objective(years, each.rule)
+        assert one.shortfalls <= each.shortfalls
+    assert len(one.fixed_rules) == 3
+
+
+def test_small_systems_of_equations_are_solved():
+    given = np.random.default_rng(1).normal(size=(5, 20, 3))
+    matrices, values = given.swapaxes(1, 2) @ given, given[:, 0]
+    assert solve(matrices, values) == pytest.approx(
+        np.linalg.solve(matrices, values[..., None])[..., 0]
+    )
+
+
+_REPEATED = """
+import hashlib, sys, numpy as np
+from domain.droughts.training import generated
+from domain.search.calibration import search
+from domain.search.settings import SearchSettings
+from formats.files import example_path, load_system
+system = load_system(example_path().with_name("plan.json"))
+years = generated(system, 30, 1, lambda: None).system
+print(hashlib.sha256(years.inflow.tobytes()).hexdigest())
+for optimizer in ("auto", "iea-pso"):
+    found = search(years, SearchSettings(evaluations=1500, optimizer=optimizer), record=system)
+    print(found.rule, found.history)
+"""
+
+
+def test_a_seed_gives_the_same_rule_with_the_libraries_code_for_an_old_processor():
+    old = {
+        "NPY_DISABLE_CPU_FEATURES": " ".join(__cpu_dispatch__),
+        "OPENBLAS_CORETYPE": "Nehalem",
+        "GLIBC_TUNABLES": "glibc.cpu.hwcaps=-FMA,-FMA4,-AVX2,-AVX,-AVX512F",
+    }
+    command = [sys.executable, "-c", _REPEATED]
+    usual, on_old = (
+        subprocess.run(command, cwd=ROOT, env=os.environ | each, capture_output=True, check=True)
+        for each in ({}, old)
+    )
+    assert usual.stdout == on_old.stdout
+    assert b"emergency" in usual.stdout
