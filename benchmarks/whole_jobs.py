@@ -15,7 +15,6 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-from numpy._core._multiarray_umath import __cpu_dispatch__
 
 from benchmarks.commands import command
 from benchmarks.systems import REAL, made_system, real_system, scenario_path
@@ -120,7 +119,9 @@ def processors() -> None:
         old = {
             "NUMBA_CPU_NAME": "nehalem",
             "NUMBA_CPU_FEATURES": "",
-            "NPY_DISABLE_CPU_FEATURES": " ".join(__cpu_dispatch__),
+            "NPY_DISABLE_CPU_FEATURES": " ".join(
+                np.show_config("dicts")["SIMD Extensions"].get("found", [])
+            ),
             "OPENBLAS_CORETYPE": "Nehalem",
             "GLIBC_TUNABLES": "glibc.cpu.hwcaps=-FMA,-FMA4,-AVX2,-AVX,-AVX512F",
             "RULECURVE_CACHE_DIR": cache,

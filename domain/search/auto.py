@@ -90,8 +90,8 @@ class Auto:
             known += self._iea_pso(tally, tuner.seeing(known), known, self._space(base))
         restarts = tally.left - kept_back - catching_up
         began = tally.spent
-        for share, is_for_steady in _STEADY_PHASES if steady else ((1.0, False),):
-            left = began + int(restarts * share) - tally.spent
+        for until, is_for_steady in _STEADY_PHASES if steady else ((1.0, False),):
+            left = began + int(restarts * until) - tally.spent
             known = self._restart(tally, tuner, known, left, is_for_steady)
         tuner = tuner.seeing(known)
         leaders = [tuner.ranking.best(known)]

@@ -65,6 +65,6 @@ def scored(system: System, rules: Sequence[Rule], record: System | None = None) 
 
     Give `record` if `system` holds generated or supplied years. `ranked` puts the results in order.
     """
-    scorer = Scorer(Engine(system), record and Engine(record))
+    scorer = Scorer(Engine(system), Engine(record) if record else None)
     policies = (policy_of(rule, system) for rule in rules)
     return [found_in(policy, scorer.scores(policy), 0) for policy in policies]

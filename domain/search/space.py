@@ -139,7 +139,8 @@ class Space:
         return ranking.best([best, leader])
 
     def _surcharge(self, points: Floats, policies: Policies) -> Floats | None:
-        lines = self.free_lines and self.free_lines.surcharge(points[:, self._lines_start :])
+        shapes = points[:, self._lines_start :]
+        lines = self.free_lines.surcharge(shapes) if self.free_lines else None
         if self.steady or not (self.is_plain and self.curve_size):
             return lines
         inner = policies.curves[:, :, 1:-1].reshape(len(points), policies.curves.shape[1], -1)
@@ -181,7 +182,7 @@ def charted(system: System) -> Flags:
     """[season, demand]: whether a hedging chart can cut it."""
     scenario = system.scenario
     unplanned = np.array([id not in scenario.planned_demands for id in scenario.demand_ids], bool)
-    return wanted_by_season(system) & (system.max_cut > 0) & unplanned
+    return np.asarray(wanted_by_season(system) & (system.max_cut > 0) & unplanned)
 
 
 def space_for(

@@ -7,7 +7,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from numpy._core._multiarray_umath import __cpu_dispatch__
 
 from domain.droughts.training import generated
 from domain.engine import Engine
@@ -91,7 +90,9 @@ for optimizer in ("auto", "iea-pso"):
 
 def test_a_seed_gives_the_same_rule_with_the_libraries_code_for_an_old_processor():
     old = {
-        "NPY_DISABLE_CPU_FEATURES": " ".join(__cpu_dispatch__),
+        "NPY_DISABLE_CPU_FEATURES": " ".join(
+            np.show_config("dicts")["SIMD Extensions"].get("found", [])
+        ),
         "OPENBLAS_CORETYPE": "Nehalem",
         "GLIBC_TUNABLES": "glibc.cpu.hwcaps=-FMA,-FMA4,-AVX2,-AVX,-AVX512F",
     }
