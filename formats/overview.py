@@ -44,7 +44,6 @@ class History(TypedDict):
 class Overview(RunFigures):
     """`history` is absent where a job's steps are too many to read."""
 
-    kind: str
     scenario: ScenarioSummary
     rule: Json
     headlines: Headlines

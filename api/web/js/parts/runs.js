@@ -4,10 +4,6 @@ import { get, getOnce, pathOf, post } from "../api.js";
 export const preview = (scenarioId, rule) =>
   post(`${pathOf("scenarios", scenarioId)}/preview`, { rule });
 
-/** A yield's figures are at a multiple of the demands, and not at the scenario's own. */
-export const isScaled = (run) => run.kind === "yield";
-export const SCALED = "These figures are at the yield, and not at the scenario's own demands.";
-
 export const runOfJob = (jobId) => getOnce(`${pathOf("jobs", jobId)}/overview`);
 
 /** Run now or, where the scenario is too large for that, as the rule's job left it. */
@@ -16,8 +12,7 @@ export async function runOfRule(rule) {
     return await preview(rule.scenario_id, rule.rule);
   } catch (error) {
     const stored = error.status === 422 && rule.job_id && (await runOfJob(rule.job_id));
-    if (stored && !isScaled(stored) && JSON.stringify(stored.rule) === JSON.stringify(rule.rule))
-      return stored;
+    if (stored && JSON.stringify(stored.rule) === JSON.stringify(rule.rule)) return stored;
     throw error;
   }
 }
@@ -26,7 +21,7 @@ export async function runOfRule(rule) {
 export async function resultBehind(rule) {
   const result =
     rule.job_id && (await get(`${pathOf("jobs", rule.job_id)}/result`).catch(() => null));
-  return result?.rule_id === rule.id && !isScaled(result) ? result : undefined;
+  return result?.rule_id === rule.id ? result : undefined;
 }
 
 /** A summary that an older release stored has none. */

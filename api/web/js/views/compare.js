@@ -1,11 +1,11 @@
 // Any two runs side by side. No job is needed: a job's run is stored, and a rule's takes a moment.
 import { get, pathOf, ruleOf, scenarioOf } from "../api.js";
-import { card, column, h, hashOf, link, notice, table, unfolding } from "../dom.js";
+import { card, column, h, hashOf, link, table, unfolding } from "../dom.js";
 import { field } from "../form.js";
 import { deepestCut, longestRestriction, lowestStorage, promises } from "../parts/headlines.js";
 import { verdict, yearsRestricted } from "../parts/headlines.js";
 import { legend, line, PALETTE, plot } from "../parts/plot.js";
-import { capacityOf, isScaled, runOfJob, runOfRule, SCALED, storageOf } from "../parts/runs.js";
+import { capacityOf, runOfJob, runOfRule, storageOf } from "../parts/runs.js";
 import { changesBetween } from "../parts/versions.js";
 import { ABOUT_SCORE, jobName, namer, ruleName, score, timeText, unitOf } from "../words.js";
 import { volumeText } from "../words.js";
@@ -88,7 +88,7 @@ export async function compareView({ id = "", part = "" }) {
           ". On ",
           link("scenarios", pair[n].scenario.id, versionName(pair[n].scenario)),
         ),
-        isScaled(pair[n].run) && notice(SCALED),
+
         verdict(pair[n].run, true),
       ],
     );

@@ -5,7 +5,7 @@ import { headlines, warningsOf } from "../parts/headlines.js";
 import { journey } from "../parts/journey.js";
 import { isActive, jobs } from "../parts/lists.js";
 import { optionName } from "../parts/options.js";
-import { isScaled, runOfJob, SCALED } from "../parts/runs.js";
+import { runOfJob } from "../parts/runs.js";
 import { evidence } from "../parts/evidence.js";
 import { framed } from "../parts/framed.js";
 import { ABOUT_SCORE, jobName, number, score, when } from "../words.js";
@@ -128,7 +128,7 @@ async function showResult(job, outcome, report, alert, signal) {
     outcome,
     card(
       "On the record",
-      isScaled(run) && notice(SCALED),
+
       headlines(run),
       run.service_advice && notice(run.service_advice),
       warningsOf(run),
