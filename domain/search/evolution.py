@@ -44,7 +44,7 @@ def evolve(
     last_count = min(_SMALLEST * widen, first_count)
     if budget < first_count:
         return
-    points = random.random((first_count, space.size))
+    points = space.scattered(first_count, random)
     if starts is not None:
         around = starts[random.integers(len(starts), size=first_count)]
         points = np.where(

@@ -113,6 +113,20 @@ class Space:
             np.maximum(points[:, lower], points[:, upper], out=ordered[:, upper])
         return ordered
 
+    def scattered(self, count: int, random: np.random.Generator) -> Floats:
+        """Random points. Where levels are stated, most have charts that cut all at once.
+
+        Such a chart saves the most water for each year restricted. J prefers a gentle one, so a
+        search would not find its way there.
+        """
+        points = random.random((count, self.size))
+        if self.is_plain and self.free_charts.any():
+            charts = points[count // 4 :, self.curve_size : self._lines_start]
+            common, likeness = random.random((2, len(charts), 1))
+            lines = charts[:, ::2] + (common - charts[:, ::2]) * np.minimum(2 * likeness, 1.0)
+            charts[:] = lines.repeat(2, axis=1)
+        return points
+
     def hedging(self, share: float) -> Policies:
         """`base` with its free charts and lines all at their lowest (0) or highest (1)."""
         point = self.points(self.base)

@@ -125,7 +125,7 @@ def test_on_any_river_the_rule_ranks_below_no_baseline_and_scores_as_it_is_writt
 
 @pytest.mark.parametrize("stages", [STAGES, None])
 def test_a_level_is_kept_at_a_cost_in_j(stages):
-    free, bound = (build_system(planned(level, 15, stages)) for level in (None, 0.7))
+    free, bound = (build_system(planned(level, 15, stages)) for level in (None, 0.8))
     by_j, by_level = calibrate(free), calibrate(bound)
     assert not figures(bound, trace_of(bound, by_j.rule))["service_met"]
     assert figures(bound, trace_of(bound, by_level.rule))["service_met"]
