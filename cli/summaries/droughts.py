@@ -138,8 +138,8 @@ def _yield(result: Result) -> None:
     )
     if found["multiple"] == 0:
         output.print(
-            "No multiple is met so reliably. If the rule hedges, ask for a lower reliability, or "
-            "for only the floor to be met."
+            "No multiple is met so reliably. A planned cut counts as a failure too, so if the rule "
+            "has drought stages or hedges, use '--met floor' or a lower '--reliability'."
         )
 
 

@@ -47,7 +47,7 @@ def _on_record(stated: list[LevelEvidence], years: float, fitted_to: str | None)
     verdicts: list[str] = [level["record"]["verdict"] for level in stated]
     confirmed, refuted, undecided = map(verdicts.count, ("confirmed", "refuted", "open"))
     claims = [
-        f"shows that the rule does not keep {_some(refuted, len(stated))}" * bool(refuted),
+        f"shows that the rule misses {_some(refuted, len(stated))}" * bool(refuted),
         f"confirms {_some(confirmed, len(stated))}" * bool(confirmed),
         f"is too short to confirm {_any(undecided, len(stated))}" * bool(undecided),
     ]

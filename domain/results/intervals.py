@@ -66,9 +66,9 @@ def interval(share: float, independent_years: float) -> tuple[float, float]:
 
 
 def _lower_end(share: float, count: float) -> float:
-    share -= 0.5 / count
     if share <= 0:
         return 0.0
+    share -= min(0.5 / count, share / 2)  # what has been seen once is never ruled out
     spread = _Z * math.sqrt(_Z * _Z + 4 * count * share * (1 - share))
     return (2 * count * share + _Z * _Z - spread) / (2 * (count + _Z * _Z))
 

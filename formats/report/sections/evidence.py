@@ -22,7 +22,7 @@ def shown_levels(found: Evidence) -> list[LevelEvidence]:
 
 def with_interval(estimate: Estimate) -> str:
     low, high = (percent(end).removesuffix("%") for end in (estimate["low"], estimate["high"]))
-    return f"{percent(estimate['achieved'])} ({low}–{high})".replace(" ", "\N{NO-BREAK SPACE}")
+    return f"{percent(estimate['achieved'])} ({low}\N{NON-BREAKING HYPHEN}{high})"
 
 
 def outcome(estimate: Estimate) -> str:
@@ -34,9 +34,9 @@ def outcome(estimate: Estimate) -> str:
 def brief(subject: ReportedRun) -> Table:
     """For the first page and the console."""
     found = subject.result["evidence"]
-    levels, size = shown_levels(found), found["unseen"]
-    flows = {key for key, d in subject.demands.items() if d["sector"] == "environmental"}
-    levels = [level for level in levels if level["stated"] or level["demand"] not in flows]
+    levels, size = [level for level in found["levels"] if level["stated"]], found["unseen"]
+    if too_deep := [level for level in shown_levels(found) if not level["stated"]]:
+        levels.append(min(too_deep, key=lambda k: (k["unseen"] or k["record"])["achieved"]))
     caption = "How sure each level of service is."
     if len(levels) > _MOST_LEVELS:
         caption = f"How sure the {_MOST_LEVELS} least safe of {len(levels):,} levels are."

@@ -29,9 +29,11 @@ def lead(subject: ReportedRun) -> list[Block]:
     terms = f"{brief_percent(found['reliability'])} reliability by {found['measure']}"
     terms += " (taking allowed cuts as no failure)" if found["met"] == "floor" else ""
     if multiple == 0:
-        return [
-            f"The yield is nothing: with {terms}, the {subject.rule_name} cannot serve {names}."
-        ]
+        text = f"The yield is nothing: with {terms}, the {subject.rule_name} cannot serve {names}."
+        rule = subject.result["rule"]
+        if found["met"] == "demand" and (rule.get("drought_plans") or rule.get("hedging")):
+            text += " Its planned cuts count as failures. To allow them, use '--met floor'."
+        return [text]
     text = (
         f"With {terms}, the {subject.rule_name} can serve a demand of "
         f"{subject.volume(found['mean_annual_yield'])} a year from {names}. That is "

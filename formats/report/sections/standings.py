@@ -176,7 +176,7 @@ def tables(subject: ReportedRun) -> list[Table]:
     if not rules:
         return []
     if not subject.headlines["states_levels"]:
-        return [ranks(subject)]
+        return [] if subject.scenario.get("drought_plans") else [ranks(subject)]
     with_unseen = "unseen_service" in rules[0]
     rows: list[list[Cell]] = [
         [

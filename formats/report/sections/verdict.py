@@ -45,7 +45,8 @@ def lead(subject: ReportedRun) -> list[Block]:
         figures.append((score(_objective(bound)), "least possible, with perfect foresight"))
     details += _price_of_hedging(methods["calibrated"], unhedged) if hedges else []
     paragraphs = [opening, " ".join(details), " ".join(_others(subject))]
-    return [paragraphs[0], Headline(figures, _TERMS), *filter(None, paragraphs[1:])]
+    ranks = [standings.ranks(subject)] if subject.scenario.get("drought_plans") else []
+    return [*ranks, paragraphs[0], Headline(figures, _TERMS), *filter(None, paragraphs[1:])]
 
 
 def _beats(one: float, other: float) -> bool:
