@@ -76,8 +76,19 @@ def whole_commands() -> None:
             print(f"  {study}: {seconds:.1f} s, {megabytes:.0f} MB", flush=True)
 
 
+def with_a_plan() -> None:
+    print("Whole commands on Delaware's drought plan, two threads")
+    plan = scenario_path("delaware").with_name("plan.json")
+    studies = ["calibrate --no-evidence", "calibrate", "yield --met service", "trade-off"]
+    with tempfile.TemporaryDirectory() as out:
+        for study in studies:
+            seconds, megabytes = command(*study.split(), plan, "--threads", 2, "--out", out)
+            print(f"  {study}: {seconds:.1f} s, {megabytes:.0f} MB", flush=True)
+
+
 if __name__ == "__main__":
     warm_up()
     statistics()
     unseen_halves()
     whole_commands()
+    with_a_plan()

@@ -58,7 +58,7 @@ def account(subject: ReportedRun) -> Iterator[str]:
         if unseen := safe.get("unseen_cuts"):
             text += f", and {brief_percent(unseen['share_restricted'])} of generated years"
         promise = brief_percent(_promise(safe))
-        yield f"{text}. It supports a promise of no cut in {promise} of years."
+        yield f"{text}. So the most that it can promise is no cut in {promise} of years."
     why = "has the lowest score J"
     if subject.headlines["states_levels"]:
         why = "ranks first under the levels of service that are stated"
@@ -159,7 +159,7 @@ def _figure(points: list[TradeOffPoint], chosen: int) -> Figure:
         dots(f"Rule {chosen}", [often[chosen - 1]], [deepest[chosen - 1]], ORANGE, size=11),
     ]
     layout = {
-        "xaxis": axis("Years restricted (%)", tickformat=".0%", rangemode="tozero"),
+        "xaxis": axis("Years restricted (%)", tickformat=".0%"),
         "yaxis": axis("Cut (% of demand)", tickformat=".0%", rangemode="tozero"),
     }
     legend = [

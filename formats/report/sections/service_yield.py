@@ -89,13 +89,13 @@ def section(subject: ReportedRun) -> Section:
         "Yield",
         "The multiples that were tried. The yield is in bold.",
         [
-            Column("Multiple", "score"),
+            Column("Multiple", "number", "of the demand"),
             Column("Amount", unit=subject.yearly),
             Column("Missed by the best rule found", "text"),
         ],
         [
             [
-                point["multiple"],
+                f"{point['multiple']:g}",
                 point["multiple"] * found["mean_annual_demand"],
                 _misses(subject, point) or "nothing",
             ]

@@ -13,16 +13,16 @@ from domain.errors import InputError
 from domain.results.result import Result
 from formats.outputs import json_bytes
 from tests.domain.droughts.promised import JOBS, promised, studied
-from tests.domain.droughts.rivers import basin, flows, run
+from tests.domain.droughts.rivers import basin, flows, monthly, run
 from tests.formats.studied import book_of, finding_of
-from tests.support import daily, demand, scenario
+from tests.support import daily, demand, rate, scenario
 
 SHOWN = {
     "calibrate": ("generated years that the search never saw", "Stress and service"),
     "synthetic": ("generated years that the search never saw", "Service on other years"),
     "compare": ("The calibrated rule ranks first", "Compared levels"),
     "cross-validate": ("Each level on the held-out years", "Held-out ranks"),
-    "trade-off": ("supports a promise of no cut in", "Trade-off by demand"),
+    "trade-off": ("the most that it can promise is no cut in", "Trade-off by demand"),
     "yield": ("A recalibrated rule meets every level", "Restrictions at the yield"),
 }
 
@@ -174,3 +174,29 @@ def test_a_licence_limits_the_yield():
 def test_options_without_meaning_are_refused(kind, document, options, message):
     with pytest.raises(InputError, match=message):
         run(kind, document, **options)
+
+
+def on_a_river():
+    """With a flow target at a junction, a reserve, an outlet limit, a licence and a return."""
+    document = promised(years=16)
+    upper, lower = document["reservoirs"]
+    side = monthly(flows(16, sites=1, seed=3)[0] / 4)
+    document["reservoirs"].append({"id": "gauge", "capacity": 0, "inflow": side})
+    upper |= {"downstream": "gauge", "max_release": rate(30)}
+    lower |= {"downstream": "gauge", "reserve": {"value": 200, "unit": "m3"}}
+    [town] = document["demands"]
+    town["sources"][0]["licence"] = {"volume": 4000, "month": 4}
+    town["returns"] = {"to": "gauge", "fraction": 0.1}
+    document["demands"].append(demand("target", 4, "gauge", sector="environmental"))
+    return document
+
+
+@pytest.mark.parametrize("job", JOBS)
+def test_a_study_on_a_river_reports_what_its_rule_does(job):
+    kind, options = JOBS[job]
+    result = run(kind, on_a_river(), **options | {"evaluations": 150}).result
+    again = run("simulate", on_a_river(), rule=result["rule"]).result
+    for key in ("objective", "service", "drought_plans", "reservoirs"):
+        assert result[key] == again[key]
+    assert result["system"]["mean_annual_return_flow"] > 0
+    assert json_bytes(result)  # which refuses NaN
