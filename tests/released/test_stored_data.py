@@ -101,6 +101,8 @@ def test_every_kind_of_job_has_its_report_and_workbook(upgraded):
         book = openpyxl.load_workbook(io.BytesIO(content), read_only=True)
         cells = {cell for sheet in book for row in sheet.iter_rows(1, 30) for cell in values(row)}
         assert "farms" in cells
+        overview = upgraded.api.get(f"/v1/jobs/{job_id}/overview").raise_for_status().json()
+        assert "farms" in [demand["id"] for demand in overview["headlines"]["demands"]]
 
 
 def values(row):
