@@ -33,6 +33,15 @@ def kernel_folder() -> Path | None:
     return None
 
 
+def folder_for(source: Path) -> Path | None:
+    """Where this file's compiled code is kept. Outside the engine, its own package counts too."""
+    folder = kernel_folder()
+    if folder is None or source.parent == Path(__file__).parent:
+        return folder
+    digest = hashlib.sha256(b"".join(map(Path.read_bytes, sorted(source.parent.glob("*.py")))))
+    return folder / f"{source.parent.name}-{digest.hexdigest()[:16]}"
+
+
 def needs_compiling() -> bool:
     folder = kernel_folder()
     return folder is None or not any(folder.glob("*/*.nbc"))

@@ -1,6 +1,7 @@
 """How the kernel's functions are compiled."""
 
 from collections.abc import Callable
+from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
@@ -11,7 +12,7 @@ from numba.core.compiler import Compiler
 from numba.core.compiler_lock import global_compiler_lock
 
 from domain.engine import lowering, references  # noqa: F401 (they teach Numba our types)
-from domain.engine.cache import kernel_folder, needs_compiling
+from domain.engine.cache import folder_for, needs_compiling
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -95,7 +96,7 @@ def called(function: Function) -> Function:
 
 def entry_point(function: Function) -> Function:
     """The function that Python calls. It frees the GIL, so plain threads run it side by side."""
-    folder, usual = kernel_folder(), numba.config.CACHE_DIR
+    folder, usual = folder_for(Path(function.__code__.co_filename)), numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder)
     try:
         options = {"nogil": True, "cache": bool(folder), "pipeline_class": _WholeCompiler}

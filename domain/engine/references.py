@@ -149,14 +149,19 @@ def _get(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         start, stop = (builder.extract_value(index, n) for n in range(2))
         view = builder.insert_value(view, _address(context, builder, kind, view, start), _ADDRESS)
         return builder.insert_value(view, builder.sub(stop, start), _ROWS)
-    if isinstance(index_kind, types.BaseTuple):
-        row, column = cgutils.unpack_tuple(builder, index)
-        index = builder.add(builder.mul(row, builder.extract_value(view, _COLUMNS)), column)
-    return _item(context, builder, kind, view, index)
+    return _item(context, builder, kind, view, _flat(builder, view, index_kind, index))
+
+
+def _flat(builder: Any, view: Any, index_kind: Any, index: Any) -> Any:
+    if not isinstance(index_kind, types.BaseTuple):
+        return index
+    row, column = cgutils.unpack_tuple(builder, index)
+    return builder.add(builder.mul(row, builder.extract_value(view, _COLUMNS)), column)
 
 
 def _set(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     view, index, value = values
+    index = _flat(builder, view, signature.args[1], index)
     apart_from_lanes(builder.store(value, _cell(context, builder, signature.args[0], view, index)))
     return context.get_dummy_value()
 
@@ -185,12 +190,12 @@ def _signature(function: Any, given: tuple[Any, ...]) -> Any:
     view = given[0]
     if function is len:
         return types.intp(view)
-    if function is operator.setitem:
-        return types.none(view, types.intp, view.dtype)
     if isinstance(given[1], types.SliceType):
         return view(view, types.slice2_type)
-    is_pair = isinstance(given[1], types.BaseTuple)
-    return view.item(view, types.UniTuple(types.intp, 2) if is_pair else types.intp)
+    index = types.UniTuple(types.intp, 2) if isinstance(given[1], types.BaseTuple) else types.intp
+    if function is operator.setitem:
+        return types.none(view, index, view.dtype)
+    return view.item(view, index)
 
 
 def _register() -> None:

@@ -1,6 +1,7 @@
 """A lower bound on J: a linear programme that every rule's flows satisfy, at no more than J."""
 
 from dataclasses import dataclass, replace
+from math import sqrt
 
 import numpy as np
 
@@ -28,6 +29,7 @@ class Bound:
     # [step, reservoir]: start storages that reach the bound while holding water as long and as far
     # upstream as they can, as the engine does. The programme's own may spill early for no reason.
     path: Floats | None = None
+    prices: Floats | None = None  # [step, reservoir]: what a unit more at the start would add to J
 
 
 def too_large_for_bound(system: System) -> str | None:
@@ -36,6 +38,9 @@ def too_large_for_bound(system: System) -> str | None:
     a_step += sum(len(cut_pieces(max_cut)[0]) for max_cut in system.max_cut)
     # A reservoir has a storage, a river, a margin, and a corner for each end and surface point.
     a_step += sum(4 + len(surface_points(system, r)[0]) for r in range(len(network.chains)))
+    # A release limit has a slack, and so has a point where passing water counts toward a link.
+    a_step += sum(reservoir.max_release is not None for reservoir in system.scenario.reservoirs)
+    a_step += sum(1 + len(links) for links in _counting_links(system).values())
     if steps * a_step <= MOST_VARIABLES:
         return None
     return (
@@ -58,24 +63,38 @@ def foresight_bound(system: System, progress: Progress = silent, with_path: bool
     objective = max(solution.bound / model.cost_scale, 0.0)
     trace = model.trace(solution.values)
     index = max(objective - trace.excess_cut - trace.spill_term, 0.0)
-    held = solution.preferred
-    path = None if held is None else start_of_steps(system, held[model.storage] * model.unit)
-    return Bound(objective, replace(trace, shortage_index=index), path)
+    bound = Bound(objective, replace(trace, shortage_index=index))
+    if solution.preferred is None or solution.prices is None:
+        return bound
+    path = start_of_steps(system, solution.preferred[model.storage] * model.unit)
+    prices = solution.prices[np.column_stack(model.starts)] / (model.unit * model.cost_scale)
+    return replace(bound, path=path, prices=prices)
 
 
 def cut_pieces(max_cut: float) -> tuple[Floats, Floats]:
     """The widths and rising slopes of a broken line just below the cost of a cut from 0 to 1."""
     touching = [0.0]
     while (cut := touching[-1]) < 1:
-        cost = SQUARE_PRICE * cut**2 + EXCESS_PRICE * max(cut - max_cut, 0.0)
+        cost = SQUARE_PRICE * cut * cut + EXCESS_PRICE * max(cut - max_cut, 0.0)
         # Tangents that touch h apart meet h²/4 below the square.
-        touching.append(cut + 2 * ((_RELATIVE_GAP * cost + _ABSOLUTE_GAP) / SQUARE_PRICE) ** 0.5)
+        touching.append(cut + 2 * sqrt((_RELATIVE_GAP * cost + _ABSOLUTE_GAP) / SQUARE_PRICE))
     points = np.minimum(touching, 1.0)
     meeting = (points[:-1] + points[1:]) / 2
     edges = np.union1d(meeting, [0.0, max_cut, 1.0])
     tangent = np.searchsorted(meeting, edges[:-1], side="right")
     slopes = 2 * SQUARE_PRICE * points[tangent] + EXCESS_PRICE * (edges[:-1] >= max_cut)
     return np.diff(edges), slopes
+
+
+def _counting_links(system: System) -> dict[int, list[int]]:
+    """By reservoir: the links of minimum flows that might not carry all the water that passes."""
+    network, found = system.network, dict[int, list[int]]()
+    for n, (link, source) in enumerate(zip(network.links, system.scenario.sources, strict=True)):
+        r = link.reservoir
+        counts = network.downstream[r] is not None or r in network.rivers.overflow_counts
+        if link.is_minimum_flow and counts and (source.capacity or source.licence or source.loss):
+            found.setdefault(r, []).append(n)
+    return found
 
 
 class _Model:
@@ -95,6 +114,7 @@ class _Model:
         self.balance = self.programme.equations(np.zeros_like(lowest))  # out less in
         self.storage = self.programme.columns(lowest / self.unit, highest_end(system) / self.unit)
         self.programme.add(self.balance, self.storage)
+        self.starts: list[Ints] = []
         self.mixes = [self._water_at_hand(r, line) for r, line in enumerate(lines)]
         self.river, self.transferred, self.sent = self._rivers(), self._transfers(), self._links()
         self.counted = self._passing_water()
@@ -110,6 +130,7 @@ class _Model:
         mix = programme.columns(0.0, np.ones(len(steps)))
         programme.add(programme.equations(np.ones(len(follows)))[steps], mix)
         start = programme.equations(np.where(follows, 0.0, line.storage[:, 0] / self.unit))
+        self.starts.append(start)
         programme.add(start[steps], mix, line.storage[distinct] / self.unit)
         programme.add(start[follows], np.roll(self.storage[:, r], 1)[follows], -1.0)
         programme.add(self.balance[steps, r], mix, -line.water[distinct] / self.unit)
@@ -147,24 +168,14 @@ class _Model:
 
     def _passing_water(self) -> dict[int, Ints]:
         """By link: river flow that counts toward a minimum flow whose link might not carry it."""
-        network, counted = self.system.network, dict[int, Ints]()
-        for r, below in enumerate(network.downstream):
-            links = [
-                n
-                for n, link in enumerate(network.links)
-                if link.is_minimum_flow and link.reservoir == r and self._is_restricted(n)
-            ]
-            if links and (below is not None or r in network.rivers.overflow_counts):
-                counted |= {n: self.programme.columns(0.0, self.most[:, 0]) for n in links}
-                passes = self._at_most(np.zeros(len(self.most)), self.most[:, 0])
-                self.programme.add(passes, self.river[:, r], -1.0)
-                for n in links:
-                    self.programme.add(passes, counted[n])
+        counted = dict[int, Ints]()
+        for r, links in _counting_links(self.system).items():
+            counted |= {n: self.programme.columns(0.0, self.most[:, 0]) for n in links}
+            passes = self._at_most(np.zeros(len(self.most)), self.most[:, 0])
+            self.programme.add(passes, self.river[:, r], -1.0)
+            for n in links:
+                self.programme.add(passes, counted[n])
         return counted
-
-    def _is_restricted(self, link: int) -> bool:
-        source = self.system.scenario.sources[link]
-        return bool(source.capacity or source.licence or source.loss)
 
     def _licences(self) -> None:
         timeline = self.system.timeline

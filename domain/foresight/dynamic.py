@@ -1,16 +1,10 @@
 """Deterministic dynamic programming: a schedule of decisions, made knowing every inflow."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-
-from domain.arrays import Floats
 from domain.engine import Trace
-from domain.foresight.at_hand import at_hand, highest_end, start_of_steps
-from domain.foresight.choice import Choice
-from domain.foresight.decisions import Decision, ReleaseChoices
-from domain.foresight.grid import CostToCome, grid_along
+from domain.foresight.bound import Bound
+from domain.foresight.passes import Passes
 from domain.foresight.pools import pools_of
 from domain.model.system import System
 from domain.progress import Progress, portion, silent
@@ -19,22 +13,22 @@ POINTS = {1: 31, 2: 13, 3: 7, 4: 5}  # on each pool's axis, by the number of poo
 MOST_STEPS = 4000
 MOST_CELLS = 20_000_000  # steps × states × parts of the network
 _POOLS_WANTED = 3
-# The first pass covers all storages. Each later one looks more closely around the best so far.
+# How closely each pass's grid gathers at the best schedule so far. None covers all storages alike.
 _SPACINGS = (None, 0.6, 0.24, 0.09)
-_FEWEST_PASSES, _GAIN_WORTH_A_PASS = 3, 0.01
-# The forward pass has only one state in each step, and can afford finer moves.
-_BACKWARD_MOVES, _FORWARD_MOVES = (1.0, 0.4, 0.15), (1.0, 0.6, 0.35, 0.2, 0.1, 0.04)
-
-_ToCome = Callable[[Floats], Floats]
+# The bound's prices give a good first schedule, around which fewer points will do at first.
+_FEWER_POINTS = {1: 31, 2: 13, 3: 5, 4: 5}
+_FIRST_GUIDED, _LAST_GUIDED = (0.12, 0.3, 0.05), (None, 0.24)
+_CLOSE_ENOUGH, _NEGLIGIBLE = 1.04, 0.0002  # times the bound, and in J
 
 
 @dataclass(frozen=True)
 class Schedule:
     trace: Trace
     pools: int
-    points: int
-    passes: int
+    points: int  # on each axis of the largest grid
+    passes: int  # of the backward recursion
     improved: bool  # if not, the trace is the known one, as nothing better was found
+    guided: bool = False  # whether it began with a schedule made from the bound's prices
 
 
 def too_large_for_schedule(system: System) -> str | None:
@@ -59,82 +53,37 @@ def too_large_for_schedule(system: System) -> str | None:
     )
 
 
-def best_schedule(system: System, known: Trace, progress: Progress = silent) -> Schedule:
-    """No worse than `known`, a rule's trace, which also shows how water lies within a pool."""
-    passes = _Passes(system)
-    objective, storage, best = known.objective, known.start_storage, None
-    count, share = 0, 0.97 / len(_SPACINGS)
-    for spacing in _SPACINGS:
-        if objective == 0:
+def best_schedule(
+    system: System, known: Trace, progress: Progress = silent, bound: Bound | None = None
+) -> Schedule:
+    """No worse than `known`, a rule's trace.
+
+    A `bound` that has its path gives a first schedule, and shows when to stop.
+    """
+    pools = pools_of(system, _POOLS_WANTED)
+    if known.objective == 0:
+        return Schedule(known, len(pools), POINTS[len(pools)], passes=0, improved=False)
+    passes, best = Passes(system, pools), None
+    grids = [(POINTS[len(pools)], spacing) for spacing in _SPACINGS]
+    if bound and bound.path is not None and bound.prices is not None:
+        to_come = passes.at_prices(bound.path, bound.prices)
+        best = passes.forward(bound.path, to_come, portion(progress, 0.0, 0.1))
+        grids = [(_FEWER_POINTS[len(pools)], each) for each in _FIRST_GUIDED]
+        grids += [(POINTS[len(pools)], each) for each in _LAST_GUIDED]
+    guided = best is not None
+    enough = (bound.objective if bound else 0.0) * _CLOSE_ENOUGH + _NEGLIGIBLE
+
+    for count, (points, spacing) in enumerate(grids, 1):
+        # Most runs end after a pass or two, so each takes half of the progress that is left.
+        report = portion(progress, 0.95 - 1.7 / 2**count, 0.95 - 0.85 / 2**count)
+        centre = best.storage if best and best.objective < known.objective else known.start_storage
+        to_come = passes.backward(centre, points, spacing, portion(report, 0.0, 0.8))
+        found = passes.forward(centre, to_come, portion(report, 0.8, 1.0))
+        best = passes.best_of(best, found) if best else found
+        if best.objective <= enough:
             break
-        report = portion(progress, count * share, (count + 1) * share)
-        to_come = passes.backward(storage, passes.points, spacing, portion(report, 0.0, 0.7))
-        cost, visited, decisions = passes.forward(storage, to_come, portion(report, 0.7, 1.0))
-        count, gain = count + 1, 1 - cost / objective
-        if gain > 0:
-            objective, storage, best = cost, visited, decisions
-        if count >= _FEWEST_PASSES and gain < _GAIN_WORTH_A_PASS:
-            break
-    trace = passes.latitude.stepper.trace(best, portion(progress, 0.97, 1.0)) if best else known
+
+    report = portion(progress, 0.95, 1.0)
+    trace = passes.choices.stepper.trace(best.decisions, report) if best else known
     improved = trace.objective < known.objective
-    return Schedule(trace if improved else known, passes.pools, passes.points, count, improved)
-
-
-class _Passes:
-    def __init__(self, system: System) -> None:
-        pools, reservoirs = pools_of(system, _POOLS_WANTED), range(len(system.initial_storage))
-        self.pools, self.points = len(pools), POINTS[len(pools)]
-        self.latitude, self._system = ReleaseChoices(system, pools), system
-        place = {r: p for p, pool in enumerate(pools) for r in pool}
-        self._pool = np.array([place[r] for r in reservoirs])
-        lowest = np.column_stack([at_hand(system, r).lowest_end for r in reservoirs])
-        self._lowest = start_of_steps(system, lowest)
-        self._highest = start_of_steps(system, highest_end(system))
-
-    def backward(
-        self, known: Floats, points: int, spacing: float | None, progress: Progress
-    ) -> list[_ToCome]:
-        """For each step, what its end storages go on to cost."""
-        restart = self._system.timeline.restart
-        known, to_come = known.clip(self._lowest, self._highest), list[_ToCome]([_nothing])
-        for t in range(len(restart) - 1, 0, -1):
-            if restart[t]:
-                to_come.append(_nothing)
-                continue
-            path = np.array([self._lowest[t], known[t], self._highest[t]])
-            grid = grid_along(self._pool, path, points, spacing)
-            after = _reporting(to_come[-1], progress, 1 - t / len(restart))
-            choice = Choice(self.latitude, t, grid.states(), after)
-            choice.aim_at(known[min(t + 1, len(known) - 1)]).settle(_BACKWARD_MOVES)
-            to_come.append(CostToCome(grid, choice.value))
-        return to_come[::-1]
-
-    def forward(
-        self, known: Floats, to_come: list[_ToCome], progress: Progress
-    ) -> tuple[float, Floats, list[Decision]]:
-        """J, the storages at the start of each step, and the decisions, all on the true state."""
-        system, cost, decisions = self._system, 0.0, []
-        storage = np.tile(system.initial_storage, (len(to_come), 1))
-        for t, after in enumerate(to_come):
-            progress(t / len(to_come), None)
-            choice = Choice(self.latitude, t, storage[[t]], after)
-            choice.aim_at(known[min(t + 1, len(known) - 1)]).settle(_FORWARD_MOVES)
-            cost += float(choice.cost[0])
-            decisions.append(choice.decision())
-            if t + 1 < len(to_come) and not system.timeline.restart[t + 1]:
-                storage[t + 1] = choice.end[0]
-        return cost, storage, decisions
-
-
-def _nothing(storage: Floats) -> Floats:
-    return np.zeros(len(storage))
-
-
-def _reporting(to_come: _ToCome, progress: Progress, fraction: float) -> _ToCome:
-    """One step of a large network is too long to go without reporting."""
-
-    def reported(storage: Floats) -> Floats:
-        progress(fraction, None)
-        return to_come(storage)
-
-    return reported
+    return Schedule(trace if improved else known, len(pools), points, count, improved, guided)

@@ -1,13 +1,15 @@
 """A grid of the pools' totals, and values interpolated on it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, lru_cache
 from itertools import product
+from typing import Any
 
 import numpy as np
 
 from domain.arrays import Floats, Ints
-
-_DENSER_NEAR_EMPTY = 1.6  # the power to which evenly spaced fractions are raised
+from domain.engine.forcing import plain
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,26 @@ class Grid:
         at = np.indices((points,) * pools).reshape(pools, -1)
         return self.storage[at[self.pool].T, np.arange(len(self.pool))]
 
+    def distinct_states(self) -> tuple[Floats, Ints, Ints]:
+        """Points coincide where a pool is near full or empty, and then need working out only once.
+
+        Returns the states that differ, their numbers, and for every state its place among them.
+        """
+        repeats = self.axes[:, 1:] == self.axes[:, :-1]
+        cells, numbers, places = _distinct(tuple(self.pool), len(self.axes), repeats.tobytes())
+        return self.storage.take(cells), numbers, places
+
+
+@lru_cache(maxsize=1024)
+def _distinct(pool: tuple[int, ...], pools: int, repeats: bytes) -> tuple[Ints, Ints, Ints]:
+    is_new = np.pad(~np.frombuffer(repeats, np.bool_).reshape(pools, -1), ((0, 0), (1, 0)))
+    points = is_new.shape[1]
+    first = np.maximum.accumulate(is_new * np.arange(points), axis=1)
+    same = np.ravel_multi_index(np.ix_(*first), (points,) * pools).ravel()
+    numbers, places = np.unique(same, return_inverse=True)
+    at = np.array(np.unravel_index(numbers, (points,) * pools))
+    return plain(at[list(pool)].T * len(pool) + np.arange(len(pool)), np.int64), numbers, places
+
 
 def grid_along(pool: Ints, path: Floats, points: int, spacing: float | None) -> Grid:
     """`path` is [(lowest, known, highest), reservoir]: a pool's reservoirs fill along it.
@@ -31,16 +53,30 @@ def grid_along(pool: Ints, path: Floats, points: int, spacing: float | None) -> 
     With a `spacing` the points gather at the known storages, where they lie that share of an even
     grid's spacing apart. Without, they are denser near empty.
     """
-    totals = np.array([np.bincount(pool, storage) for storage in path])
-    lowest, known, highest = totals[:, :, None]
+    return grids_along(pool, path[:, None], points, spacing)[0]
+
+
+def grids_along(pool: Ints, paths: Floats, points: int, spacing: float | None) -> list[Grid]:
+    """As `grid_along`, where `paths` is [(lowest, known, highest), step, reservoir]."""
+    totals = np.zeros((*paths.shape[:2], pool.max() + 1, 1))
+    for r, p in enumerate(pool):
+        totals[:, :, p, 0] += paths[:, :, r]
+    lowest, known, highest = totals
     if spacing is None:
-        axes = lowest + (highest - lowest) * np.linspace(0, 1, points) ** _DENSER_NEAR_EMPTY
+        even = np.linspace(0, 1, points)
+        axes = lowest + (highest - lowest) * (even * np.sqrt(even))
     else:
-        away = (spacing / (points - 1)) ** np.linspace(1, 0, points // 2)
-        offsets = np.concatenate([-away[::-1], [0.0], away])
-        axes = (known + (highest - lowest) * offsets).clip(lowest, highest)
-    storage = [np.interp(axes[p], totals[:, p], path[:, r]) for r, p in enumerate(pool)]
-    return Grid(pool, axes, np.column_stack(storage))
+        nearest, side = spacing / (points - 1), points // 2
+        # Rounded, because the last digit of a power differs between processors.
+        away = np.array([round(nearest ** (1 - n / max(side - 1, 1)), 9) for n in range(side)])
+        axes = known + (highest - lowest) * np.concatenate([-away[::-1], [0.0], away])
+    axes = axes.clip(lowest, highest)
+    is_above = axes > known
+    span = np.where(is_above, highest, lowest) - known
+    share = np.divide(axes - known, span, out=np.zeros_like(axes), where=span != 0)
+    bottom, middle, top = paths[..., None]
+    storage = middle + share[:, pool] * (np.where(is_above[:, pool], top, bottom) - middle)
+    return [Grid(pool, *each) for each in zip(axes, plain(storage.swapaxes(1, 2)), strict=True)]
 
 
 class CostToCome:
@@ -48,43 +84,44 @@ class CostToCome:
 
     def __init__(self, grid: Grid, values: Floats) -> None:
         pools, points = grid.axes.shape
-        self._axes, self._values = grid.axes, values
-        self._reservoirs = [np.flatnonzero(grid.pool == p) for p in range(pools)]
-        self._positions = np.arange(points, dtype=np.float64)
-        strides = points ** np.arange(pools)[::-1]
-        self._corners = (np.array(list(product((0, 1), repeat=pools))) @ strides)[:, None]
-        cube = values.reshape((points,) * pools)
-        self._sags = [_sag(cube, p, axis).ravel() for p, axis in enumerate(grid.axes)]
+        if points < 2 or values.shape != (points**pools,):
+            raise ValueError(f"expected a value for each of {points}^{pools} states")
+        surface_of, find_sags, self._interpolate = _compiled()
+        corners = _corners(pools, points)
+        self._reservoirs = len(grid.pool)
+        self._surface = surface_of(
+            plain(grid.pool, np.int64),
+            plain(grid.axes),
+            corners,
+            plain(values),
+            np.zeros((pools, len(values))),
+            np.empty(len(values) + len(corners)),
+        )
+        find_sags(self._surface)
 
     def __call__(self, storage: Floats) -> Floats:
-        points = len(self._positions)
-        cell, shares = np.zeros(len(storage), dtype=np.int64), []
-        for reservoirs, axis in zip(self._reservoirs, self._axes, strict=True):
-            position = np.interp(sum(storage[:, r] for r in reservoirs), axis, self._positions)
-            below = np.minimum(position.astype(np.int64), points - 2)
-            cell = cell * points + below
-            shares.append(position - below)
-        corners, sag = self._values.take(self._corners + cell), np.zeros(len(storage))
-        least = corners.min(axis=0)
-        for share, sags in zip(shares, self._sags, strict=True):
-            low, high = corners[: len(corners) // 2], corners[len(corners) // 2 :]
-            corners = low + (high - low) * share
-            sag += sags.take(cell) * share * (1 - share)
-        return np.asarray(np.maximum(corners[0] - sag, least))
+        if storage.shape[1:] != (self._reservoirs,):
+            raise ValueError(f"expected rows of {self._reservoirs} storages, not {storage.shape}")
+        found = np.empty(len(storage))
+        self._interpolate(self._surface, np.ascontiguousarray(storage, np.float64), found)
+        return found
 
 
-def _sag(cube: Floats, p: int, axis: Floats) -> Floats:
-    """For each cell, four times the depth of a parabola along one axis below the straight line.
+@cache
+def _corners(pools: int, points: int) -> Ints:
+    strides = points ** np.arange(pools, dtype=np.int64)[::-1]
+    return np.array([strides[list(up)].sum() for up in product((False, True), repeat=pools)])
 
-    The cost is convex, so straight lines alone would make any move off a grid point look dear.
-    The least curvature at a cell's corners is taken, so that a kink is not mistaken for a curve.
-    """
-    values, widths = np.moveaxis(cube, p, -1), np.diff(axis)
-    curvature = np.full(values.shape, np.nan)
-    with np.errstate(all="ignore"):  # points may coincide
-        curvature[..., 1:-1] = np.diff(np.diff(values) / widths) / (widths[:-1] + widths[1:])
-    curvature[~np.isfinite(curvature)] = np.nan
-    for each in range(cube.ndim):
-        curvature = np.fmin(curvature, np.roll(curvature, -1, each))
-    sag: Floats = np.fmax(curvature, 0.0) * np.append(widths, 0.0) ** 2
-    return np.moveaxis(sag, -1, p)
+
+@cache
+def _compiled() -> tuple[Callable[..., Any], Callable[..., Any], Callable[..., Any]]:
+    from domain.engine.compiler import machine_code
+    from domain.foresight.interpolation import Surface, find_sags, interpolate
+
+    numbers, row, table = np.zeros(1, np.int64), np.zeros(1), np.zeros((1, 1))
+    surface = Surface(numbers, table, numbers, row, table, row)
+    return (
+        Surface,
+        machine_code(find_sags, (surface,)),
+        machine_code(interpolate, (surface, table, row)),
+    )

@@ -24,6 +24,7 @@ class Solution:
     values: Floats  # by column
     bound: float  # no feasible point costs less
     preferred: Floats | None = None  # values that cost next to the same, and that `prefer` favours
+    prices: Floats | None = None  # by row: what a unit more of its total would add to the cost
 
 
 class Programme:
@@ -76,7 +77,7 @@ class Programme:
         # By weak duality any prices give a bound, so the solver's tolerances cannot make it false.
         reduced = cost - np.bincount(columns, factors * prices[rows], len(cost))
         bound = (totals * prices).sum() + (reduced * np.where(reduced > 0, lower, upper)).sum()
-        return Solution(values.clip(lower, upper), float(bound), preferred)
+        return Solution(values.clip(lower, upper), float(bound), preferred, prices)
 
 
 def _loaded(

@@ -4,7 +4,9 @@ import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
+from domain.engine import cache
 from tests.support import ROOT
 
 WHERE = "from domain.engine.cache import kernel_folder; print(kernel_folder())"
@@ -33,3 +35,12 @@ def test_folders_that_cannot_be_written_are_passed_over(tmp_path):
     (tmp_path / "file").touch()
     blocked = dict.fromkeys(["RULECURVE_CACHE_DIR", "XDG_CACHE_HOME"], str(tmp_path / "file" / "x"))
     assert folder_for(ROOT, TMPDIR=str(tmp_path), **blocked).startswith(f"{tmp_path}/rulecurve-")
+
+
+def test_code_outside_the_engine_is_kept_under_its_own_packages_sources(tmp_path):
+    source, neighbour = tmp_path / "compiled.py", tmp_path / "constants.py"
+    source.touch()
+    before = cache.folder_for(source)
+    neighbour.write_text("SIZE = 2")
+    assert cache.folder_for(source) != before
+    assert before.parent == cache.folder_for(Path(cache.__file__)) == cache.kernel_folder()
