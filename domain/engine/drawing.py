@@ -38,28 +38,25 @@ def draw_from_chain(now: TimeStep, source: int, wanted: Lanes) -> Lanes:
 @inlined
 def draw_in_turn(now: TimeStep, start: int, end: int, source: int, wanted: Lanes) -> Lanes:
     """Empty the reservoirs of this span of `lists` one by one, until enough comes to the source."""
-    if now.follows_river:
-        return _draw_down_the_river(now, start, end, source, wanted, False)
-    got = everywhere(0.0)
-    for position in range(start, end):
-        r = now.layout.lists[position]
-        taken = minimum(wanted, active_water(now, r))
-        now.state.storage[r] -= taken
-        got += taken
-        wanted -= taken
-    return got
+    return _take(now, start, end, source, wanted, False)
 
 
 @inlined
 def draw_free_water(now: TimeStep, link: Row, wanted: Lanes) -> Lanes:
     """Take up to this much of the water that would flow past the link's source anyway."""
-    start, end = link.free_water_start, link.free_water_end
+    return _take(now, link.free_water_start, link.free_water_end, link.reservoir, wanted, True)
+
+
+@inlined
+def _take(
+    now: TimeStep, start: int, end: int, source: int, wanted: Lanes, only_surplus: bool
+) -> Lanes:
     if now.follows_river:
-        return _draw_down_the_river(now, start, end, link.reservoir, wanted, True)
+        return _draw_down_the_river(now, start, end, source, wanted, only_surplus)
     got = everywhere(0.0)
     for position in range(start, end):
         r = now.layout.lists[position]
-        taken = minimum(wanted, _above_limit(now, r))
+        taken = minimum(wanted, _above_limit(now, r) if only_surplus else active_water(now, r))
         now.state.storage[r] -= taken
         got += taken
         wanted -= taken
