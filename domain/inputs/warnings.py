@@ -56,7 +56,10 @@ def _last_far(ordered: Floats, most: int, is_low: bool) -> float:
         value, nearest, middle = ordered[count - 1], ordered[count], ordered[len(ordered) // 2]
         spread = max(abs(ordered[-1] - nearest), abs(middle) / 5)
         # A short record has not yet shown how large its floods can be.
-        is_far = abs(value - nearest) > (2 if len(ordered) >= 300 else 4) * spread
+        times = 2 if len(ordered) >= 300 else 4
+        if not is_low and middle == 0:
+            times = 20  # a river that is mostly dry has few floods, of very different sizes
+        is_far = abs(value - nearest) > times * spread
         if is_low and value < 4 * min(nearest, 0):
             # Floods make the spread wide, and must not hide a negative value.
             is_far |= -value > abs(middle) / 2 or (count == steps[0] and value <= -99 < nearest)

@@ -16,6 +16,7 @@ from formats.tables.words import (
 
 # For each column, its month and its day (0 for neither), and perhaps its second of the day.
 Across = dict[int, tuple[int, ...]]
+_HOUR_SPAN = re.compile(r"(\d\d?)(?:00|(?::?00)? ?[-–~] ?\d\d?(?::?00)? ?[h时時시]?)")
 _HOURLY = re.compile(r"(?i)hour|\bhr?\b|\bhe\b|uhr|st[uü]nd|heure|\bh?ora|horai|час|[时時시]")
 
 
@@ -51,21 +52,22 @@ def days_across(names: list[str]) -> Across:
     for days in _numbered_alike(names).values():
         if list(days.values()) == list(range(1, 32)):
             return {column: (0, day) for column, day in days.items()}
+    # Stations and users are called 1, 2, 3 or D1, D2, D3 too.
     named = {
-        c: n
-        for c, n in enumerate(names)
-        if re.search(r"(?i)旬|^[上中下]$|de[ck][ae]|дек|^\d+\W\d", n)
+        c: name for c, name in enumerate(names) if not re.fullmatch(r"(?i)d?[\W_]*\d+\W*", name)
     }
     dekads = {column: dekad for column, name in named.items() if (dekad := dekad_of(name))}
-    return (
-        {c: (0, 10 * n - 9) for c, n in dekads.items()} if [*dekads.values()] == [1, 2, 3] else {}
-    )
+    is_three = [*dekads.values()] == [1, 2, 3]
+    return {column: (0, 10 * n - 9) for column, n in dekads.items() if is_three}
 
 
 def hours_across(names: list[str], titles: list[str]) -> Across:
     """The columns named like 01:00 or H1. Stations are numbered too, so a word must say so."""
     if not any(names) and len(names) in (25, 49) and _HOURLY.search(" ".join(titles)):
         return {1 + n * (len(names) // 24): (0, 0, 3600 * (n + 1)) for n in range(24)}
+    spans = [_HOUR_SPAN.fullmatch(name) for name in names]
+    if sum(map(bool, spans)) == 24 and "100" not in names:  # 0100 is an hour, 100 a station
+        names = [f"{span[1]}:00" if span else "" for span in spans]
     clocks = {c: clock_of(name) for c, name in enumerate(names) if not name.isdigit()}
     seconds = {column: second for column, second in clocks.items() if second is not None}
     for stem, hours in reversed(_numbered_alike(names).items()):

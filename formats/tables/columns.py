@@ -19,6 +19,7 @@ from formats.tables.values import Figures, Numbers, is_gap, is_number
 from formats.tables.words import is_coordinate, is_identity, is_unit_column, time_part
 
 _SAMPLE_ROWS = 300
+_MOST_REMARKS = 2000
 _MOST_CODES = 40
 _COUNTERS = ("", "#", "index", "row", "n", "no", "no.", "nr", "id", "ordinate", "序号", "unnamed:0")
 _PATH_PARTS = ("B", "C", "F")  # which HEC-DSS puts over its row numbers
@@ -75,7 +76,7 @@ def read_columns(
 
 def _text_around(grid: Grid, timing: Timing) -> list[str]:
     rows = np.delete(np.arange(len(grid)), timing.rows)
-    rows = np.union1d(rows[:_SAMPLE_ROWS], rows[-_SAMPLE_ROWS:])
+    rows = np.union1d(rows[:_MOST_REMARKS], rows[-_SAMPLE_ROWS:])
     return [*grid.remarks, *("; ".join(filter(None, cells)) for cells in grid.rows(rows))]
 
 
@@ -124,26 +125,21 @@ def _counts_up(first: list[str], sample: list[str]) -> bool:
     return is_by_one and len(set(sample)) == len(sample) > 1
 
 
+@dataclass
 class _ColumnReader:
-    def __init__(
-        self,
-        grid: Grid,
-        column: int,
-        timing: Timing,
-        header: Header,
-        reading: Reading,
-        marks: Marks,
-    ) -> None:
-        self._grid, self._column, self._timing, self._reading = grid, column, timing, reading
-        self._name = header.names[column] or f"column {column + 1}"
-        self._is_flag, self._marks = header.flags[column], marks
-        self.doubts: list[str] = []
+    grid: Grid
+    column: int
+    timing: Timing
+    header: Header
+    reading: Reading
+    marks: Marks
+    doubts: list[str] = field(default_factory=list)
 
     def _place(self, position: int) -> str:
-        return f"{self._grid.place(self._timing.rows[position])}, '{self._name}'"
+        return f"{self.grid.place(self.timing.rows[position])}, '{self.header.label(self.column)}'"
 
     def decimal(self, figures: Figures, shown_in_table: set[Decimal]) -> Decimal:
-        stated = self._reading.decimal
+        stated = self.reading.decimal
         marks = list(dict.fromkeys([*filter(None, [stated]), *figures.shows]))
         if len(marks) > 1:
             position, cell = figures.shows[marks[1]]
@@ -157,7 +153,7 @@ class _ColumnReader:
         if len(shown_in_table) == 1:
             return min(shown_in_table)
         position, cell = doubtful
-        likely = _likely_decimal(cell, figures, self._reading.separator, self._timing)
+        likely = _likely_decimal(cell, figures, self.reading.separator, self.timing)
         if likely is None or shown_in_table:
             raise refusal(
                 f"{self._place(position)}: '{cell}' could be {re.sub('[.,]', '', cell)} or about "
@@ -172,11 +168,11 @@ class _ColumnReader:
     def is_text(self, numbers: Numbers) -> bool:
         """A column is text or numbers. Text astray among numbers is an error."""
         strays, count = numbers.strays, int((~np.isnan(numbers.values)).sum())
-        is_across = self._column in self._timing.across
-        if strays and not is_across and (len(strays) > count or self._is_flag):
+        is_across = self.column in self.timing.across
+        if strays and not is_across and (len(strays) > count or self.header.flags[self.column]):
             return True
-        cells = self._grid.texts(self._column, self._timing.rows[strays])
-        declared = set(filter(self._marks.has_word, islice(dict.fromkeys(cells), _MOST_CODES)))
+        cells = self.grid.texts(self.column, self.timing.rows[strays])
+        declared = set(filter(self.marks.has_word, islice(dict.fromkeys(cells), _MOST_CODES)))
         if strays := [n for n, cell in zip(strays, cells, strict=True) if cell not in declared]:
             cell = next(cell for cell in cells if cell not in declared)[:40]
             more = f" (nor are {len(strays) - 1:,} more)" if len(strays) > 1 else ""
@@ -192,9 +188,9 @@ class _ColumnReader:
 
     def with_gaps(self, values: Floats, notes: list[str]) -> Floats:
         """NaN for the numbers that mark a gap: the usual ones, the user's and the file's own."""
-        keep = self._reading.keep or ()
-        values = without_sentinels(values, self._reading.missing or (), keep)
-        marks, doubtful = self._marks.among(values, keep)
+        keep = self.reading.keep or ()
+        values = without_sentinels(values, self.reading.missing or (), keep)
+        marks, doubtful = self.marks.among(values, keep)
         for mark in marks:
             values[values == mark] = np.nan
             notes.append(f"{mark:.10g} is a gap, as the file says. If not, list it in 'keep'.")

@@ -113,6 +113,12 @@ def ranked(numbers: Ints) -> Ints:
     return np.asarray((np.cumsum(np.bincount(shifted) > 0) - 1)[shifted])
 
 
+def carried(cells: list[str]) -> list[str]:
+    """Each empty cell as the one before it, which is how merged cells read."""
+    before = ""
+    return [before := cell or before for cell in cells]
+
+
 def is_comment(first_cell: str) -> bool:
     errors = ("#N/A", "#NV", "#DIV", "#VALUE", "#REF", "#NUM", "#NAME", "#NULL")
     return first_cell.startswith(("#", "//", "%")) and not first_cell.startswith(errors)

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from formats.tables.grid import Grid, Rows, is_comment
+from formats.tables.grid import Grid, Rows, carried, is_comment
 from formats.tables.stamps import is_year_line, stamp_of
 from formats.tables.values import is_gap, is_value
 from formats.tables.words import bare_unit, is_flag, split_unit, time_part, unit_in_titles
@@ -21,6 +21,9 @@ class Header:
     flags: list[bool]  # whether its name marks it as holding flags or remarks
     titles: list[str]  # the cells above the header
     title_unit: str | None
+
+    def label(self, column: int) -> str:
+        return self.names[column] or f"column {column + 1}"
 
 
 def header_above(head: Rows, first: int, column: int, stated: int | None) -> int | None:
@@ -42,6 +45,7 @@ def header_above(head: Rows, first: int, column: int, stated: int | None) -> int
             break
         names = [cells[c] for c in filled]
         is_title = is_remark or cells[0].endswith((":", "：")) or re.match(r"\d{3}", cells[column])
+        is_title = is_title or (len(names) > 23 and sum(map(bool, names)) == 1)  # "River, Tone"
         if any(names) and not (is_remark and dated) and (is_named or not is_title):
             # A row of units may itself begin with "date" or "yyyy-mm-dd".
             is_full = 2 * sum(map(bool, names)) > len(names)
@@ -101,12 +105,15 @@ def _distinct_names(
         counts = Counter(names[column].casefold() for column in used)
         return sum(times for name, times in counts.items() if times > 1 or not name)
 
+    def spread(cells: list[str]) -> list[str]:
+        return [""] * used[0] + carried(cells[used[0] :])
+
     names, pieces = own, [[name] for name in own]
     for cells in around:
         if not unclear(names):
             break
         extra = ["" if is_gap(cell) or bare_unit(cell) else cell for cell in cells]
-        for first, second in ((_spread(extra, used), names), (_spread(names, used), extra)):
+        for first, second in ((spread(extra), names), (spread(names), extra)):
             joined = [
                 f"{first[c]} {second[c]}".strip() if c in used and second[c] else names[c]
                 for c in range(len(own))
@@ -116,9 +123,3 @@ def _distinct_names(
                 names = joined
                 break
     return names, pieces
-
-
-def _spread(cells: list[str], used: list[int]) -> list[str]:
-    """Each name over the empty cells to its right."""
-    left = ""
-    return [left := cell or left if n >= used[0] else "" for n, cell in enumerate(cells)]

@@ -16,7 +16,15 @@ from formats.tables.limits import refusal
 from formats.tables.running import outside_record, part_told_by, running_parts
 from formats.tables.stamps import PARSERS, is_year_line, stamp_of, year_of
 from formats.tables.values import is_gap, is_number, is_value
-from formats.tables.words import is_other_date, is_summary, is_water_year, month_of, time_part
+from formats.tables.words import (
+    is_identity,
+    is_other_date,
+    is_summary,
+    is_water_year,
+    month_of,
+    time_part,
+)
+from formats.tables.years import months_in
 
 _TAIL_ROWS = 300
 _MOST_LABELS = 30  # columns before a date that no name announces
@@ -41,8 +49,9 @@ def find_layout(grid: Grid, reading: Reading) -> Layout | None:
     if reading.date_column is not None:
         return search.at_named_column(reading.date_column)
     found = [*islice(search.calendars(), 3), search.stamped(), *islice(search.named(), 30)]
-    if not any(each and each.size > 2 and each.parts for each in found):
-        found += [search.running(), search.without_year()]
+    # A few dates among many rows may be the titles of their months.
+    if not any(each and each.size > max(2, len(grid.head) / 20) and each.parts for each in found):
+        found += [search.running(), search.without_year() or search.without_month()]
 
     def rank(layout: Layout) -> tuple[bool, int]:
         return bool(layout.parts), layout.size * max(len(layout.across), 1)
@@ -169,6 +178,11 @@ class _Search:
                 first = self._head[dated[0]] if dated else []
                 if first and not re.match(r"\d\d?(?![\d/:-])", first[parts.get("day", 0)]):
                     parts.pop("day", None)  # a weekday, a time or a whole date
+                beside = parts.get("month", -2) + 1
+                if parts.keys() == {"year", "month"} and beside < self._grid.width:
+                    told = part_told_by([self._head[n][beside] for n in dated])
+                    if told in ("dekad", "day") and not is_identity(self._head[row][beside]):
+                        parts[told] = beside
                 if first and not any(stamp_of(first[column]) for column in parts.values()):
                     yield self._layout(dated, parts, row)
                 continue
@@ -232,8 +246,6 @@ class _Search:
                 continue
             header = header_above(head, dated[0], column, self._stated)
             names, body = self._names(header), [n for n in rows if n >= dated[0]]
-            if any(map(year_of, names[column + 1 :])):
-                return None  # years across the top: the grid is to be turned
             part = told or ("month" if days_across(names) else time_part(names[column]))
             is_alone = part in ("dekad", "yearday") and "month" not in _parts_in(names)
             if part and (part in ("month", *_MONTH_AND_DAY) or is_alone):
@@ -242,4 +254,16 @@ class _Search:
                     p: c for p, c in parts.items() if c < column or (c > column and p != "year")
                 }
                 return Layout(header, dated[0], parts | {part: column}, len(body))
+        return None
+
+    def without_month(self) -> Layout | None:
+        """Days down the side, of a month that the sheet's name or a line above them gives."""
+        for column in range(min(self._grid.width, _MOST_LABELS)):
+            days = {n: cell for n, cell in self._cells(column).items() if PARSERS["day"](cell)}
+            first = min(days, default=0)
+            if days and any(map(months_in, [self._grid.name, *map(" ".join, self._head[:first])])):
+                header = header_above(self._head, first, column, self._stated)
+                is_named = time_part(self._names(header)[column]) in ("day", "date")
+                if is_named or part_told_by([*days.values()]) == "day":
+                    return Layout(header, first, {"day": column}, len(days))
         return None

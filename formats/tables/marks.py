@@ -12,6 +12,7 @@ import numpy as np
 
 from domain.arrays import Floats
 from domain.inputs.warnings import peaks_in_a_flood
+from formats.tables.words import is_flag
 
 _GAP = (
     r"(?:missing|\bgaps?\b|no.?(?:data|value|record)|not (?:avail|meas|record)|invalid|rinval|null"
@@ -20,15 +21,18 @@ _GAP = (
     r"|нет данных|отсутств|缺|欠|无数据|停测|閉局|未登録|未受信|결측)"
 )
 _SAYS_GAP = re.compile(f"(?i){_GAP}")
-_SAYS_MARK = re.compile(r"(?i)cod|mark|flag|indic|denot|repres|means|\bal?s\b|kenn|表示|代表")
+_SAYS_MARK = re.compile(
+    r"(?i)cod|mark|flag|indic|denot|repres|means|\bal?s\b|set to|replac|kenn|表示|代表"
+    r"|(?:missing|data|fill|fehl).?(?:value|wert)\W*$"
+)
 _SAYS_COUNT = re.compile(r"(?i)number|count|total|anzahl|nombre|n[úu]mero|days|%|[个天次]数")
 _SAYS_EXTREME = re.compile(
     r"(?i)\bm[iíaá][nx]|est\b|peak|range|kleinst|größt|höchst|[nh]q\b|最[大小高低]|м(ин|акс)"
 )
 _NUMBER = re.compile(r"((?<![\d^.,])-?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?)(?![-/:.]?\d)")
 _LEGEND = re.compile(
-    rf"(?i)(?<![^\s;,(])['\"]?([^\s;,(]{{1,3}}?)['\"]? ?[:=] ?(?:\w+ )??{_GAP}"
-    r"(?![\w ]*(?:fill|estim|interpol))"
+    r"(?i)(?<![^\s;,(、])['\"]?([^\s;,(、]{1,3}?)['\"]?( ?[:=] ?| +[-–] +| *\.\.+ *|[;\s]+)"
+    rf"(?:(?!no |ohne|kein|sans)\w+ )??{_GAP}(?![\w ]*(?:fill|estim|interpol))"
 )
 _MENTIONED, _NEAR_GAPS, _CALLED_A_MARK = range(3)
 
@@ -37,7 +41,7 @@ class Marks:
     def __init__(self, lines: list[str]) -> None:
         lines = [unicodedata.normalize("NFKC", line[:2000]).replace("−", "-") for line in lines]
         self._text = "\n".join(lines).casefold()
-        self.flags = {flag for line in lines for flag in _LEGEND.findall(line)}
+        self.flags = {flag for line in lines if _SAYS_GAP.search(line) for flag in _flags_in(line)}
         self._numbers = dict(sorted(found for line in lines for found in _numbers_in(line)))
         self._likely = [n for n, said in self._numbers.items() if said or n < 0 or _is_code(n)]
 
@@ -71,6 +75,13 @@ class Marks:
             elif number < 3 * low or (said and (not 0 < number <= high or _is_code(number, 2))):
                 doubtful.append(number)
         return marks, doubtful
+
+
+def _flags_in(line: str) -> Iterator[str]:
+    """With no sign after it, a number may be a count, unless the line speaks of flags."""
+    for flag, sign in _LEGEND.findall(line):
+        if sign.strip("; \t") or (is_flag(line) and flag != "0" and flag.isdigit()):
+            yield flag
 
 
 def _numbers_in(line: str) -> Iterator[tuple[float, int]]:

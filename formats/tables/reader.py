@@ -15,8 +15,9 @@ from formats.tables.limits import check_limit, refusal
 from formats.tables.records import table_of
 from formats.tables.stamps import with_digits
 from formats.tables.twelve_months import twelve_months
+from formats.tables.words import MONTHS, words_in
 from formats.tables.workbook import is_workbook, sheets_in
-from formats.tables.years import years_in
+from formats.tables.years import months_in, years_in
 from formats.text import decode
 
 _MOST_TURNED_CELLS = 2_000_000
@@ -38,11 +39,17 @@ def read_table(content: bytes, filename: str, reading: Reading | None = None) ->
     reading = reading or Reading()
     try:
         check_limit(len(content), limits.MOST_BYTES, "bytes")
-        if is_workbook(content):
-            return _from_workbook(content, reading)
-        return _from_text(content, reading)
+        source, grids = _opened(content, reading)
+        reading = reading.model_copy(update={"separator": source.get("separator")})
+        try:
+            names, table = _from_sheets(grids, reading)
+        except InputError as error:
+            names, table = _without_a_year(grids, reading, error)
     except InputError as error:
         raise refusal(f"{filename}: {error}") from None
+    source |= {"sheet": names[0] or None} if len(names) == 1 else {"sheets": names}
+    details = {name: value for name, value in (source | table.read_as).items() if value is not None}
+    return replace(table, read_as=details)
 
 
 def table_in(sheet: Grid, reading: Reading) -> Table:
@@ -53,7 +60,11 @@ def table_in(sheet: Grid, reading: Reading) -> Table:
     return table_of(*found, reading.model_copy(update={"separator": None}))
 
 
-def _from_text(content: bytes, reading: Reading) -> Table:
+def _opened(content: bytes, reading: Reading) -> tuple[Json, dict[str, Grid]]:
+    """The file's format, and its sheets by name. A text file is one sheet with no name."""
+    if is_workbook(content):
+        kind, grids = sheets_in(content, reading.sheet)
+        return {"format": kind}, grids
     for start, what in _OTHER_FORMATS.items():
         if re.match(start, content[:1000]):
             raise refusal(f"It is {what}.")
@@ -61,38 +72,21 @@ def _from_text(content: bytes, reading: Reading) -> Table:
     if len(re.findall("[\x00-\x08\x0e-\x19]", text[:2000])) > 40:
         raise refusal("It is not text or a workbook. Export the table as CSV, or set 'encoding'.")
     grid, separator = grid_of_text(text, reading.separator)
-    del text
-    reading = reading.model_copy(update={"separator": separator})
-    try:
-        found = _laid_out(grid, reading)
-        if found is None:
-            raise _no_table(grid)
-        table = table_of(*found, reading)
-    except InputError as error:
-        table = _without_a_year({"": grid}, reading, error)
-    return _read_as(table, {"format": "text", "encoding": encoding, "separator": separator})
+    return {"format": "text", "encoding": encoding, "separator": separator}, {"": grid}
 
 
-def _from_workbook(content: bytes, reading: Reading) -> Table:
-    kind, grids = sheets_in(content, reading.sheet)
-    try:
-        return _from_sheets(kind, grids, reading)
-    except InputError as error:
-        table = _without_a_year(grids, reading.model_copy(update={"separator": None}), error)
-        return _read_as(table, {"format": kind})
-
-
-def _without_a_year(grids: dict[str, Grid], reading: Reading, error: InputError) -> Table:
+def _without_a_year(
+    grids: dict[str, Grid], reading: Reading, error: InputError
+) -> tuple[list[str], Table]:
     """The one table of twelve months, if all that the error finds lacking is the years."""
     if _LACKS_YEARS.search(str(error)):
         found = {name: t for name, grid in grids.items() if (t := twelve_months(grid, reading))}
         if len(found) == 1:
-            ((name, table),) = found.items()
-            return _read_as(table, {"sheet": name or None})
+            return [*found], found.popitem()[1]
     raise error
 
 
-def _from_sheets(kind: str, grids: dict[str, Grid], reading: Reading) -> Table:
+def _from_sheets(grids: dict[str, Grid], reading: Reading) -> tuple[list[str], Table]:
     found, errors = {}, []
     for name, grid in grids.items():
         try:
@@ -103,10 +97,9 @@ def _from_sheets(kind: str, grids: dict[str, Grid], reading: Reading) -> Table:
     if not found:
         raise errors[0] if errors else _no_table(max(grids.values(), key=len))
     names = _with_records(found)
-    # Sheets named by their years are one record. Any others may be of different stations.
-    stems = {re.sub(r"[\d\W_年]", "", with_digits(name)).casefold() for name in names}
-    is_yearly = all(years_in(re.sub(r"(?<=\d{4})\W?\d+", "", name)) for name in names)
-    if len(names) > 1 and "*" not in (reading.sheet or "") and not (is_yearly and len(stems) == 1):
+    # Sheets named by their years or months are one record. Others may be of different stations.
+    is_one = all(map(_is_dated, names)) and len(set(map(_stem, names))) == 1
+    if len(names) > 1 and "*" not in (reading.sheet or "") and not is_one:
         raise refusal(
             f"Several sheets hold a table. Set 'sheet' to one of: {listing(names)}. To join "
             "sheets in time, write * for the part of their names that differs."
@@ -114,22 +107,30 @@ def _from_sheets(kind: str, grids: dict[str, Grid], reading: Reading) -> Table:
     tables = {}
     for name in names:
         try:
-            tables[name] = table_of(*found[name], reading.model_copy(update={"separator": None}))
+            tables[name] = table_of(*found[name], reading)
         except InputError as error:
-            raise refusal(f"Sheet '{name}': {error}") from None
+            raise refusal(f"Sheet '{name}': " * bool(name) + str(error)) from None
     table = joined_sheets(tables)
-    if len(table.records) == 1:
+    if len(table.records) == 1 and all(names):
         (record,) = table.records
         table = replace(table, records=(replace(record, aliases=(*record.aliases, *names)),))
-    sheets = {"sheet": names[0]} if len(names) == 1 else {"sheets": names}
     if len(names) > 1 and (others := [name for name in grids if name not in names]):
         table = replace(table, notes=(*table.notes, f"Sheets left out: {listing(others)}."))
-    return _read_as(table, {"format": kind, **sheets})
+    return names, table
+
+
+def _is_dated(name: str) -> bool:
+    return bool(months_in(name) or years_in(re.sub(r"(?<=\d{4})\W?\d+", "", name)))
+
+
+def _stem(name: str) -> str:
+    words = words_in(with_digits(name))
+    return "".join(w.strip("年") for w in words if not w.isdigit() and w not in MONTHS)
 
 
 def _with_records(found: dict[str, tuple[Grid, Layout]]) -> list[str]:
     """A sheet of notes may have a date or two in it, or twelve months of no one year."""
-    yearly = [name for name in found if years_in(name)]
+    yearly = [name for name in found if _is_dated(name)]
     return [
         name
         for name, (_, layout) in found.items()
@@ -165,8 +166,3 @@ def _no_table(grid: Grid) -> InputError:
         "of dates like 1962-01-31, or name its columns year, month and day, or year and Jan to "
         "Dec. If it has such columns, set 'date_column', 'header_row' or 'separator'."
     )
-
-
-def _read_as(table: Table, source: Json) -> Table:
-    details = {name: value for name, value in (source | table.read_as).items() if value is not None}
-    return replace(table, read_as=details)

@@ -129,20 +129,19 @@ class _Block:
         )
 
     def _ignored(self, columns: Columns) -> dict[str, str]:
-        return {self._name(column): reason for column, reason in sorted(columns.aside.items())}
-
-    def _name(self, column: int) -> str:
-        return self._header.names[column] or f"column {column + 1}"
+        return {
+            self._header.label(column): reason for column, reason in sorted(columns.aside.items())
+        }
 
     def _read_as(self, columns: Columns, keys: list[int]) -> Json:
         header, timing = self._layout.header, self._timing
         return {
             "decimal": columns.decimal,
             "header_row": 0 if header is None else int(self._grid.lines[header]),
-            "date_columns": [self._name(column) for column in sorted(timing.columns)],
+            "date_columns": [self._header.label(column) for column in sorted(timing.columns)],
             "date_order": timing.order,
-            "across": [self._name(column) for column in timing.across] or None,
-            "station_columns": [self._name(column) for column in keys] or None,
+            "across": [self._header.label(column) for column in timing.across] or None,
+            "station_columns": [self._header.label(column) for column in keys] or None,
         }
 
     def _series(self, columns: Columns) -> tuple[Times, list[_Series]]:
@@ -153,14 +152,14 @@ class _Block:
             times = timing.spread(self._reading)
             on_no_day = values[~times.exist()]
             words = map(time_part, words_in(header.names[min(timing.across)]))
-            is_plain = len(timing.across) != 31 or "day" in words
+            is_plain = len(timing.across) != 31 or timing.years or "day" in words
             if is_plain or (len(on_no_day) and not np.nan_to_num(on_no_day).any()):
                 return times, [self._across(columns, values)]
             timing.across = {}  # thirty-one stations, as they have values on 30 February
         is_alone = len(columns.values) == 1
         return timing.times, [
             _Series(
-                header.names[column] or (_UNNAMED if is_alone else self._name(column)),
+                header.names[column] or (_UNNAMED if is_alone else self._header.label(column)),
                 header.units[column] or header.title_unit,
                 header.aliases[column],
                 values,

@@ -111,6 +111,12 @@ def outside_record(
         is_new = all(times[(days[n], *rows[n][:column])] == 1 for n in run)
         if is_alike or continues or (not is_parted and (len(run) > 4 or (is_near and is_new))):
             ends = [min(ends[0], run[0]), max(ends[1], run[-1])]
+    # A line that touches the record is no part of it if it is years away and has more cells.
+    inside = [n for n in stamps if ends[0] <= n <= ends[1]]
+    for end, (n, *rest) in enumerate((inside, inside[::-1]) if len(inside) > 5 else ()):
+        is_far = abs(days[n] - days[rest[0]]) > max(366, 5 * step)
+        if is_far and all(rows[n].count("") < rows[other].count("") for other in rest):
+            ends[end] = rest[0]
     return tuple(n for n in stamps if not ends[0] <= n <= ends[1])
 
 

@@ -33,6 +33,7 @@ _CLOCK_FIRST = re.compile(rf"{CLOCK}\s+(.*)")
 _BARE_CLOCK = re.compile(
     r"(.{6,}?)(?:[/_@:-]|(?<=[a-z]{3}\d{4}),? )([01]?\d|2[0-4])([0-5]\d)?([0-5]\d)?z?"
 )
+_UNTIL = re.compile(r"(?<=\d:\d\d) ?- ?\S{8,10} \d\d:\d\d$")  # a period is dated by its start
 _COMPACT = re.compile(r"((?:1[6-9]|2\d)\d\d)([01]\d)([0-3]\d)(?:[t _]?(\d\d)(\d\d)?(\d\d)?z?)?")
 _THREE = re.compile(r"(\d{1,4})\s?([-/. _])\s?(\d\d?)\s?\2\s?(\d{1,4})\.?")
 _MONTH = re.compile(r"(\d{4})\s?[-/_m]\s?(\d\d?)|(\d\d?)\s?[-/]\s?(\d{4})")
@@ -60,7 +61,7 @@ def stamp_of(cell: str) -> Stamp | None:
     if not 4 < len(cell) < 60 or _NUMBER.fullmatch(cell):
         return None
     text = " ".join(unicodedata.normalize("NFKC", cell).lower().strip("'").split())
-    text, clock = text.replace("–", "-"), NO_TIME
+    text, clock = _UNTIL.sub("", text.replace("–", "-")), NO_TIME
     if timed := _CLOCK_LAST.fullmatch(text):
         text, clock = timed[1], _seconds(*timed.groups()[1:])
     elif timed := _CLOCK_FIRST.fullmatch(text):

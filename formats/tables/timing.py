@@ -11,24 +11,27 @@ from domain.arrays import Flags, Ints
 from domain.inputs.tables import DateOrder, Reading
 from formats.tables.across import Across, days_across, hours_across
 from formats.tables.dates import Times, read_dates
-from formats.tables.grid import Grid, ranked
+from formats.tables.grid import Grid, carried, ranked
 from formats.tables.header import Header
 from formats.tables.layout import Layout
 from formats.tables.limits import refusal
 from formats.tables.stamps import NO_TIME, PARSERS, clock_of, whole_of, year_of
-from formats.tables.values import is_value
+from formats.tables.values import is_gap, is_value
 from formats.tables.words import is_summary, is_water_year, time_part
 from formats.tables.years import (
     first_month_of,
     in_calendar_years,
     month_column,
+    months_above,
     unknown_water_year,
     years_above,
+    years_in,
 )
 
 # Fewer repeated dates than this are slips or a change of the clocks, not a second station.
 LEAST_REPEATS = 0.1
 _UNREAD = -1
+_LEAP_YEAR = 2000
 
 
 @dataclass
@@ -41,6 +44,7 @@ class Timing:
     notes: list[str] = field(default_factory=list)
     spans_two_years: bool = False  # years are written 1950/51
     around: set[int] = field(default_factory=set)  # rows of preambles, footers and titles
+    years: list[int] = field(default_factory=list)  # of the columns across, if each has its own
 
     @cached_property
     def moments(self) -> Ints:
@@ -58,8 +62,10 @@ class Timing:
         across = np.array([(*at, NO_TIME)[:3] for at in self.across.values()])
         months, days, seconds = np.repeat(across, count, axis=0).T
         rows = self.times.take(np.tile(np.arange(count), len(across)))
-        times = Times(rows.year, rows.month + months, np.maximum(days, rows.day), seconds)
-        return in_calendar_years(times, int(months[0]) or 1, self.spans_two_years, reading)
+        years = np.repeat(self.years, count) if self.years else rows.year
+        times = Times(years, rows.month + months, np.maximum(days, rows.day), seconds)
+        first_month = int(months[0]) or (first_month_of(self.times, 1) if self.years else 1)
+        return in_calendar_years(times, first_month, self.spans_two_years, reading)
 
 
 def read_timing(grid: Grid, rows: Ints, layout: Layout, header: Header, reading: Reading) -> Timing:
@@ -69,14 +75,23 @@ def read_timing(grid: Grid, rows: Ints, layout: Layout, header: Header, reading:
         timing = _from_parts(rows, layout, grid, header, reading)
     timing.around.update(layout.outside)
     _add_clock(timing, grid, header)
-    if not (exist := timing.times.exist()).all():
-        row = timing.rows[exist.argmin()]
-        written = " ".join(grid.row(row)[column] for column in sorted(timing.columns))
-        remedy = ", or change 'date_order'" if timing.order else ""
-        raise refusal(f"{grid.place(row)}: '{written}' is not in the calendar. Correct it{remedy}.")
+    exist = timing.times.exist()
+    for row in timing.rows[~exist]:
+        cells = grid.row(row)
+        # A form has 31 rows for every month, and those that it does not need stay empty.
+        is_empty = all(is_gap(cell) for c, cell in enumerate(cells) if c not in timing.columns)
+        if "day" not in layout.parts or not is_empty:
+            written = " ".join(cells[column] for column in sorted(timing.columns))
+            remedy = ", or change 'date_order'" if timing.order else ""
+            raise refusal(
+                f"{grid.place(row)}: '{written}' is not in the calendar. Correct it{remedy}."
+            )
+    if not exist.all():
+        timing.rows, timing.times = timing.rows[exist], timing.times.take(exist)
     if faulty := grid.faults and grid.faults.keys() & grid.lines[timing.rows].tolist():
         raise refusal(grid.faults[min(faulty)])
-    if not layout.across and timing.times.month.all() and (timing.times.day <= 1).all():
+    is_by_month = timing.times.month.all() and (timing.times.day <= 1).all()
+    if not timing.across and is_by_month and reading.record_step != "month":
         timing.across = days_across(header.names)
     if not timing.across and timing.times.day.all() and (timing.times.second <= 0).all():
         timing.across = hours_across(header.names, header.titles)
@@ -115,10 +130,10 @@ def _from_parts(rows: Ints, layout: Layout, grid: Grid, header: Header, reading:
         rows = rows[[_holds_a_year(cells, layout, header) for cells in grid.rows(rows)]]
     texts = {part: grid.texts(column, rows) for part, column in columns.items()}
     # A year or month that is written once stands for the rows below it, as a merged cell does.
-    texts |= {part: _carried(texts[part]) for part in [*texts][:-1]}
+    texts |= {part: carried(texts[part]) for part in [*texts][:-1]}
     found = {part: _numbers(cells, PARSERS[part]) for part, cells in texts.items()}
     is_dated: Flags = np.all([rows >= 0, *(numbers > 0 for numbers in found.values())], axis=0)
-    spans = _numbers(texts.get("year", []), lambda cell: (year_of(cell) or (0, 0))[1]) > 0
+    spans = _numbers(texts.get("year", []), _is_span) > 0
     if 0 < 2 * spans.sum() < len(spans):  # among single years, 2019-2020 is their mean
         is_dated, spans = is_dated & ~spans, spans[:0]
     zeros = np.zeros(int(is_dated.sum()), dtype=np.int64)
@@ -130,34 +145,56 @@ def _from_parts(rows: Ints, layout: Layout, grid: Grid, header: Header, reading:
     for part, numbers in found.items():
         if part != "yearday":
             times = _with_part(times, part, numbers[is_dated])
+    across = [month for month, *_ in layout.across.values()]
+    if by_month := bool(not across and times.day.all() and not times.month.any()):
+        times = replace(times, month=months_above(grid, timing.rows))
     if "year" not in found:
-        years, timing.around = years_above(grid, timing.rows, 32 * times.month + times.day)
-        times = replace(times, year=_numbers(years, PARSERS["year"]))
-        timing.spans_two_years = not years[0].isdigit()
+        if headed := _years_across(grid, layout, header):
+            timing.across = layout.across or dict.fromkeys(headed, (0, 0))
+            timing.years = _numbers([*headed.values()], PARSERS["year"]).tolist()
+            years, times = [*headed.values()], replace(times, year=zeros + _LEAP_YEAR)
+        else:
+            in_year = 32 * times.month + times.day
+            years, timing.around = years_above(grid, timing.rows, in_year, by_month)
+            times = replace(times, year=_numbers(years, PARSERS["year"]))
+        timing.spans_two_years = _is_span(years[0]) and not by_month  # 2011-12 is then December
     if "yearday" in found and not times.day.any():
         times = _with_part(times, "yearday", found["yearday"][is_dated])
-    across = [month for month, *_ in layout.across.values()]
     first_month = across[0] if across else first_month_of(times, ahead + 1)
     is_named = "year" in columns and is_water_year(header.names[columns["year"]])
     if first_month == 1 and (is_named or timing.spans_two_years):
         raise unknown_water_year()
-    first_month = 1 if across else first_month  # months across are dated when they are spread
+    first_month = 1 if timing.across else first_month  # those across are dated when spread
     timing.times = in_calendar_years(times, first_month, timing.spans_two_years, reading)
     return timing
+
+
+def _years_across(grid: Grid, layout: Layout, header: Header) -> dict[int, str]:
+    """The columns that are headed by a year, or belong to one of several calendars side by side."""
+    if not layout.across:
+        names = {c: n for c, n in enumerate(header.names) if n and c > max(layout.parts.values())}
+        headed = {column: name for column, name in names.items() if year_of(name)}
+        # Under a title that gives the year, 2016 and 2044 are the numbers of stations.
+        in_turn = (abs(np.diff([int(name[:4]) for name in headed.values()])) == 1).all()
+        are_years = in_turn or not any(map(years_in, [grid.name, *header.titles]))
+        return headed if are_years and len(headed) >= min(len(names), 2) else {}
+    periods = [*layout.across.values()]
+    size = len(set(periods))
+    for cells in grid.head[: layout.header][::-1]:
+        years = [year for cell in cells for year in years_in(cell)]
+        if len(years) > 1 and periods == periods[:size] * len(years):
+            return {column: years[n // size] for n, column in enumerate(layout.across)}
+    return {}
+
+
+def _is_span(cell: str) -> bool:
+    return (year_of(cell) or (0, False))[1]
 
 
 def _holds_a_year(cells: list[str], layout: Layout, header: Header) -> bool:
     labels, values = cells[: min(layout.across)], cells[min(layout.across) :]
     is_other = cells == header.names or any(map(is_summary, labels))
     return sum(map(is_value, values)) > 1 and not is_other
-
-
-def _carried(cells: list[str]) -> list[str]:
-    """Each empty cell as the one above it."""
-    if all(cells):
-        return cells
-    above = ""
-    return [above := cell or above for cell in cells]
 
 
 def _numbers(cells: list[str], parse: Callable[[str], int | None]) -> Ints:

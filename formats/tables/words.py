@@ -83,12 +83,14 @@ _NOT_THE_DATE = _set("modified updated update prod created end to max min peak r
 _FLAG = _set(
     "flag flags qual quality qualifier qualifiers qc qcode qf cd sym symbol status statut grade "
     "approval remark remarks comment comments note notes prüfstatus qualification méthode "
-    "continuité calidad estado bemerkung interpolation 备注 标志 注解码"
+    "continuité calidad estado bemerkung interpolation korrigert kontrollert "
+    "备注 标志 注解码"
 )
 _IDENTITY = _set(
     "station stn sta site gauge gage location reservoir id code no number sensor param parameter "
     "statistic variable name estación estação código indroea ref posto messstelle pegel stcd "
-    "stnm consistencia grandeur 站 站名 站号 站码 站点 测站 测站编码 水库 水库名称 断面"
+    "stnm stationsnummer consistencia grandeur 站 站名 站号 站码 站点 测站 测站编码 水库 水库名称 "
+    "断面"
 )
 _IDENTITY_FILLERS = _set("monitoring type nr num nu cd nível hydro elab de la ceh nom nombre")
 _COORDINATE = _set(

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -13,52 +14,116 @@ from domain.inputs.tables import Reading, plain_name
 from formats.tables.dates import Times
 from formats.tables.grid import Grid
 from formats.tables.limits import refusal
-from formats.tables.stamps import PARSERS, with_digits, year_of
+from formats.tables.stamps import PARSERS, Stamp, stamp_of, with_digits, year_of
 from formats.tables.values import is_number
-from formats.tables.words import is_summary, is_water_name, time_part, words_in
+from formats.tables.words import MONTHS, is_summary, is_water_name, month_of, time_part, words_in
 
 _YEAR = re.compile(
     r"(?<![\d.])(?<!\d[/-])(?:18|19|20)\d\d(?:[-–/~]\d\d(?:\d\d)?)?(?![./-]?\d|\s*k?m\b|\s*km)"
 )
+_SUBJECT = (
+    r"flow|discharge|runoff|stor[ae]|level|rain|precip|evapo|demand|release|daily|monthly|d[ée]bit"
+    r"|[bu]flu[sß]|durchflu|caudal|aporta|vaz[ãõ]|portat|afvoer|przepł|расход|сток|[流水雨]量|水位|량"
+)
+# The year of the document, or of the gauge or its datum, or a station's number.
+_OTHER_YEAR = re.compile(
+    r"(?i)(?:©|\b(?:copyr|print|export|publi|creat|generat|retriev|download|updat|revis|issued"
+    r"|[eé]dit|version|opened|establ|since|stand\b|gedruckt|erstellt|seit\b|impr[ie]|depuis|desde)"
+    rf"|制表|打印|导出|出版|设站|作成)(?:(?!{_SUBJECT}).){{0,25}}?\d{{4}}"
+    r"|\b(?:station|gauge|site|n[or]|id)[ .:#]*\d{4}|\d{4}年?(?:国家|黄海)"
+)
+_MONTH_OF_YEAR = re.compile(
+    r"(?:\b[^\W\d]{3,}\W{0,2}(?:de )?|(?<![\d./-])\d\d?[-/])(?:18|19|20)\d\d(?![-/.]?\d)"
+    r"|(?<![\d./-])(?:18|19|20)\d\d(?:[-/_]\d\d?(?![-/.]?\d)|[年년] ?\d\d?[月월])"
+)
+_MENTIONED, _IN_A_TITLE, _CALLED_A_YEAR, _ALONE = range(4)
+
+
+def _plain(text: str) -> str:
+    return _OTHER_YEAR.sub(" ", with_digits(unicodedata.normalize("NFKC", text)))
+
+
+def _months_of_years(text: str) -> list[Stamp]:
+    text = re.sub(r"^(\d{4})\.?(\d\d)$|^(\d\d?)\.(\d{4})$", r"\1\4-\2\3", text)  # a sheet's name
+    return [*filter(None, map(stamp_of, _MONTH_OF_YEAR.findall(_plain(text))))]
 
 
 def years_in(text: str) -> list[str]:
-    years = [*filter(year_of, _YEAR.findall(with_digits(unicodedata.normalize("NFKC", text))))]
+    years = [*filter(year_of, _YEAR.findall(_plain(text)))]
     is_span = len(years) == 2 and year_of("/".join(years))  # October 2019 to September 2020
-    return ["/".join(years)] if is_span else years
+    return ["/".join(years)] if is_span else years or [str(s.year) for s in _months_of_years(text)]
 
 
-def years_above(grid: Grid, rows: Ints, in_year: Ints) -> tuple[list[str], set[int]]:
-    """Each row's year, from the lines above it or the sheet's name; and those lines.
+def months_in(text: str) -> set[int]:
+    """Those that stand alone or beside a year, since May may also be a creek."""
+    words = words_in(text)
+    others = [word for word in words if time_part(word) != "month"]
+    alone = len(others) == 1 and month_of(text, numbers=len(words) > 1)
+    return {alone} if alone else {stamp.month for stamp in _months_of_years(text)}
 
-    `in_year` orders the rows within a year.
-    """
+
+def _stretches(grid: Grid, rows: Ints) -> list[tuple[int, int, dict[int, str]]]:
+    """The start and end of each unbroken run of these rows, and the lines of text above it."""
     starts = np.flatnonzero(np.diff(rows, prepend=-2) > 1).tolist()
     above = [np.arange(rows[n - 1] + 1 if n else 0, rows[n])[-200:] for n in starts]
-    every = np.concatenate(above)
-    texts = dict(zip(every.tolist(), map(_title, grid.rows(every)), strict=True))
+    texts = map(_title, grid.rows(np.concatenate(above)))
+    titles = [{n: next(texts) for n in lines.tolist()} for lines in above]
+    return list(zip(starts, [*starts[1:], len(rows)], titles, strict=True))
+
+
+def _undated(place: str, part: str, found: Iterable[object]) -> InputError:
+    shown = listing(sorted(map(str, found)))
+    return refusal(
+        f"{place} {f'could be of {shown}' if shown else f'has no {part}'}. Write the {part} on a "
+        f"line of its own above its rows, or add a column named {part}."
+    )
+
+
+def months_above(grid: Grid, rows: Ints) -> Ints:
+    """Each row's month, from the lines above it or the sheet's name."""
+    months = list[int]()
+    for start, end, lines in _stretches(grid, rows):
+        said = [*lines.values(), "" if start else grid.name]
+        found = {month for line in said for month in months_in(line)} or {*months[-1:]}
+        if len(found) != 1:
+            raise _undated(grid.place(rows[start]), "month", (f"month {n}" for n in found))
+        months += [*found] * (end - start)
+    return np.array(months)
+
+
+def years_above(
+    grid: Grid, rows: Ints, in_year: Ints, by_month: bool
+) -> tuple[list[str], set[int]]:
+    """Each row's year, from the lines above it or the sheet's name; and those lines.
+
+    `in_year` orders the rows within a year. `by_month` is true if they give only their days.
+    """
+    stretches = _stretches(grid, rows)
     # What is said above every table, such as the year of a datum, does not date one of them.
-    times = Counter(texts.values())
-    years, titles = list[str](), set[int]()
-    for start, end, lines in zip(starts, [*starts[1:], len(rows)], above, strict=True):
-        said = [texts[n] for n in lines if years_in(texts[n])]
-        found, is_sure = _plainest([line for line in said if times[line] == 1] or said)
+    times = Counter(line for *_, lines in stretches for line in lines.values())
+    years, titles, surest = list[str](), set[int](), _MENTIONED
+    for start, end, lines in stretches:
+        said = [line for line in lines.values() if years_in(line)]
+        ranks = {s: _rank_of(s, by_month) for s in [s for s in said if times[s] == 1] or said}
+        rank = max(ranks.values(), default=_MENTIONED)
+        found = {year for line in ranks if ranks[line] == rank for year in years_in(line)}
         if not start and len(named := years_in(grid.name)) == 1:
-            is_stated = any(named[0] in years_in(line) for line in said)
-            if is_stated or not is_sure:
-                found = {*named}
+            if rank < _CALLED_A_YEAR or any(named[0] in years_in(line) for line in said):
+                found, rank = {*named}, _ALONE
             elif named[0].isdigit():
                 found |= {*named}
-        elif start and found and not is_sure and in_year[start] > in_year[start - 1]:
+        elif start and found and rank < _CALLED_A_YEAR and in_year[start] > in_year[start - 1]:
             found.add(years[-1])  # a remark in the middle of a year
         if len(found) > 1 or not (found or years):
-            cause = f"could be of {listing(sorted(found))}" if found else "has no year"
-            raise refusal(
-                f"{grid.place(rows[start])} {cause}. Write the year on a line of its own above "
-                "its rows, or add a column named year."
-            )
-        titles.update(lines.tolist() if found else ())
+            raise _undated(grid.place(rows[start]), "year", found)
+        titles.update(lines if found else ())
         years += [min(found) if found else years[-1]] * (end - start)
+        surest = max(surest, rank)
+    # A year that is merely mentioned may be of anything, unless titles differ in their dates.
+    if surest == _MENTIONED and years[0] == years[-1] and not (by_month and np.ptp(in_year) > 31):
+        raise _undated(
+            grid.place(rows[0]), "year", [f"{years[0]}, which a line above it only mentions"]
+        )
     return years, titles
 
 
@@ -69,14 +134,20 @@ def _title(cells: list[str]) -> str:
     return " ".join(c for c in cells if c and not (is_number(c) and (is_total or numbers > 2)))
 
 
-def _plainest(lines: list[str]) -> tuple[set[str], bool]:
-    """The years that stand alone, else those called years, else any; and whether it is not any."""
-    ranks: dict[int, set[str]] = {}
-    for line in lines:
-        is_year = [time_part(word) == "year" for word in words_in(_YEAR.sub(" ", line))]
-        rank = 2 if all(is_year) else any(is_year) or bool(re.search(r"\d{4} ?[年년]", line))
-        ranks.setdefault(rank, set()).update(years_in(line))
-    return (ranks[max(ranks)], max(ranks) > 0) if ranks else (set(), False)
+def _rank_of(line: str, by_month: bool) -> int:
+    """How plainly a line gives its year as that of the table."""
+    if len([w for w in words_in(line) if w in MONTHS or w[0] in "月월"]) > 1:
+        return _IN_A_TITLE  # January to December 2020
+    if months_in(line) and (by_month or years_in(line)[0].isdigit()):
+        if not by_month:
+            return _MENTIONED  # a whole year's table is not that of March 2024
+        line = _MONTH_OF_YEAR.sub(" ", _plain(line))
+    is_year = [time_part(word) == "year" for word in words_in(_YEAR.sub(" ", line))]
+    if all(is_year):
+        return _ALONE
+    if any(is_year) or re.search(r"\d{4} ?(?:[年년]|г\b)", line):
+        return _CALLED_A_YEAR
+    return _IN_A_TITLE if re.search(f"(?i){_SUBJECT}", line) else _MENTIONED
 
 
 def month_column(
@@ -97,9 +168,9 @@ def month_column(
         ahead, is_word = (other - months) % 12, cell.isalpha() and len(cell) > 2
         is_likely = is_long and (count > 1 or not names[column])
         in_step = other.all() and np.ptp(ahead) == 0 and (is_word or is_likely)
-        if in_step or re.search(
-            r"(?i)month\b|monat\b|\bm[eê]s\b|mois\b|miesi|月份?$", names[column]
-        ):
+        is_named = re.search(r"(?i)month\b|monat\b|\bm[eê]s\b|mois\b|miesi|月份?$", names[column])
+        # "Full month" heads a flag, which does not move on with the months.
+        if in_step or (is_named and 2 * len(set(other)) > count):
             offsets[column] = int(np.median(ahead))
     labels = {column: names[column] or f"column {column + 1}" for column in offsets}
     for column, label in labels.items():

@@ -56,6 +56,8 @@ WITH_A_GAP = ("day", "2000-02-20", with_one(None))
         ("# Mean daily flow; min -3; gaps: -7 or -8", "-8"),
         ("# 0 = no data", "0"),
         ("# Gaps are coded as 0", "0.0"),
+        ("# Missing data are set to 0", "0"),
+        ("# missing_value = 0", "0"),
         ("# Пропуски обозначены как НД", "НД"),
         ("Lücken;'keine Messung'", "keine Messung"),
         # Languages of which the reader has no word.
@@ -72,6 +74,12 @@ WITH_A_GAP = ("day", "2000-02-20", with_one(None))
 def test_a_declared_mark_is_a_gap_though_it_occurs_once(words, mark, form):
     table = "date;flow\n" + lines("{d};{q}", flows=with_one(mark))
     assert only(form.format(words=words, table=table)) == WITH_A_GAP
+
+
+def test_a_mark_declared_in_the_middle_of_a_long_preamble():
+    notes = "# A note\n" * 400
+    table = "date,flow\n" + lines("{d},{q}", flows=with_one(-55))
+    assert only(f"{notes}# Gap: -55\n{notes}{table}") == WITH_A_GAP
 
 
 def test_a_mark_declared_in_a_name_or_on_another_sheet():
@@ -125,6 +133,12 @@ def test_a_number_that_may_be_a_mark_or_a_count_is_kept_with_a_warning():
         ("# Flags: E = estimated, 9 = missing", "9", None),
         ("# Flags: E = estimated, 9 = missing", "E", 0),
         ("# F: missing data infilled", "F", 0),
+        ("# $:欠測、#:閉局", "#", None),
+        ("# M - Missing", "M", None),
+        ("# 170 ... Permanent gap", "170", None),
+        ("# Quality codes: 1 good; 255 missing data", "255", None),
+        ("# 2 missing days", "2", 0),
+        ("# A = no missing hours", "A", 0),
     ],
 )
 def test_a_flag_that_is_declared_for_gaps(legend, flag, expected):
@@ -147,6 +161,8 @@ AROUND = {
     + lines("{d} {q}"),
     "a line narrower than the record": "since\n1979-08-09 402\nvalues\n" + lines("{d} 00:00 {q} A"),
     "no break but the form": "03.05.1961;402.5\n" + lines("{d:%d.%m.%Y} 07:00;{q}"),
+    "no break but a further cell": "03.05.1961;402.5;Pegelnull\n" + ROWS,
+    "periods of a day": lines("{d:%Y.%m.%d} 00:00-{d:%Y.%m.%d} 24:00;{q}"),
     "a label": "Opened:,1979-08-09,402\n" + lines("A7,{d},{q}"),
     "spans of years": ROWS + "1961-1990;650\n2000–01;3\n01/2000 - 03/2000;7\nLast 10 years;5\n",
     "a datum of the day before": "Datum;Höhe\n19.02.2000;402.5\nDatum;Q\n" + ROWS,

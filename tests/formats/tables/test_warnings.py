@@ -39,6 +39,7 @@ def warnings_of(values, days=DAYS):
         (changed(RIVER, 40, 8888, 8888), "8888 on 2001-02-10, 8888 on 2001-02-11"),
         (changed([4] * 12, 0, 402), "402 on 2001-01-01"),
         (changed([4] * 12, 11, -55), "-55 on 2001-01-12"),
+        (changed(changed([0] * 700, 9, 35, 2), 40, 1e6), "1000000 on 2001-02-10"),
         (changed(RIVER / 50 + 400, 729, 0), "0 on 2002-12-31"),
         (changed(RIVER, 31, *[47.5] * 59), "47.5 from 2001-02-01 to 2001-03-31"),
         (changed([1, 2] * 200, 31, *[2] * 200), "2 from 2001-02-01 to 2001-08-20"),
@@ -66,6 +67,7 @@ def test_a_lone_reading_is_not_hidden_in_the_mean_of_its_day():
     "values",
     [
         changed(RIVER, 300, 900, 9000, 2100, 700),  # a flood with its recession
+        changed(changed(changed([0] * 700, 9, 35, 2), 40, 420, 6), 300, 80),  # flash floods
         RIVER - 30,  # a net inflow
         changed(RIVER, 40, -1.2),
         (RIVER - np.quantile(RIVER, 0.6)).clip(min=0),  # a river that runs dry

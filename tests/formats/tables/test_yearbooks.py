@@ -5,7 +5,7 @@ from datetime import date, timedelta
 import pytest
 
 from formats.tables import describe_table
-from tests.formats.tables.samples import MONTHS, case, lines, only, read, refused, seen, xlsx
+from tests.formats.tables.samples import DAILY, MONTHS, case, lines, only, read, refused, seen, xlsx
 
 YEARS = (2019, 2020)
 DAYS = [date(2019, 1, 1) + timedelta(n) for n in range(731)]
@@ -152,6 +152,85 @@ def test_a_year_in_doubt_is_asked_for():
     assert "Line 102 could be of 1987, 2019" in refused(text_of(remark))
 
 
+@pytest.mark.parametrize(
+    ("title", "words"),
+    [
+        ("Daily flows. Printed 2024", "has no year"),
+        ("© 2024 Water agency", "has no year"),
+        ("Abfluss, Station 2016", "has no year"),
+        ("制表日期：2024年3月", "has no year"),
+        ("逐日平均流量表 1956年黄海高程", "has no year"),
+        ("Tulostettu 2024", "only mentions"),
+        ("5 January 2024", "only mentions"),
+        ("2024年1月5日", "only mentions"),
+    ],
+)
+def test_the_year_of_something_else_dates_no_table(title, words):
+    rows = [[title], *days_by_months(2020)]
+    assert words in refused(text_of(rows, ";"))
+    assert only(text_of([["Flows of 2020"], *rows], ";"))[1] == "2020-01-01"
+    assert only(xlsx(**{"2020": rows}))[1] == "2020-01-01"
+
+
+def test_twelve_months_that_were_printed_in_a_year_hold_in_every_year():
+    rows = [["Demand. Printed 2024"], ["month", "farms"], *zip(MONTHS, TWELVE, strict=True)]
+    assert read(text_of(rows)).records[0].repeats
+
+
+def form_of(month):
+    """With 31 rows, whatever the month."""
+    days = [[day, flow(month.year, month.month, day)] for day in range(1, 32)]
+    return [["day", "flow"], *days, ["Mean", 5]]
+
+
+WINTER = [date(2011, 12, 1) + timedelta(n) for n in range(91)]
+BY_WINTER_DAY = ("day", "2011-12-01", [flow(d.year, d.month, d.day) for d in WINTER])
+
+
+@pytest.mark.parametrize("name", ["{0:%b %Y}", "{0:%Y-%m}", "{0:%Y%m}", "{0.year}年{0.month}月"])
+def test_a_month_that_is_written_once(name):
+    forms = {name.format(month): form_of(month) for month in WINTER[::31]}
+    assert only(xlsx(**forms)) == BY_WINTER_DAY
+    titled = [row for m in WINTER[::31] for row in [[f"Lake, {m:%B %Y}"], *form_of(m)]]
+    assert only(text_of(titled, ";")) == BY_WINTER_DAY
+
+
+def test_days_alone_need_their_month_and_must_be_in_it():
+    assert "only mentions" in refused(text_of([["Tulostettu 03/2024"], *form_of(WINTER[0])]))
+    assert "not in the calendar" in refused(text_of([["November 2011"], *form_of(WINTER[0])]))
+
+
+@pytest.mark.parametrize("name", ["month and day", "01-Jan", "merged months", "months"])
+def test_a_column_for_each_year(name):
+    rows, record = LAYOUTS[name]
+    (names, *leap), plain = rows(2020), [row[-1] for row in rows(2019)[1:]]
+    if len(plain) < len(leap):
+        plain.insert(59, "")  # 29 February
+    body = [[*row[:-1], value, row[-1]] for row, value in zip(leap, plain, strict=True)]
+    assert only(text_of([[*names[:-1], *YEARS], *body])) == record
+
+
+def test_calendars_side_by_side():
+    pairs = zip(days_by_months(2019), days_by_months(2020), strict=True)
+    rows = [["2019年", *[""] * 13, "2020年"], *([*a, "", *b] for a, b in pairs)]
+    assert only(text_of(rows)) == BY_DAY
+
+
+def test_numbers_of_stations_under_a_year_are_not_years():
+    rows = [["Flows of 2020"], ["month", 2016, 2044], *([month, 5, 6] for month in MONTHS)]
+    assert seen(read(text_of(rows)).record("2044")) == ("month", "2020-01-01", [6] * 12)
+
+
+def test_dekads_in_roman_numerals():
+    roman, months = ("I", "II", "III"), [(y, m) for y in YEARS for m in TWELVE]
+    rows = [[y, m, *(flow(y, m, day) for day, _ in THREE)] for y, m in months]
+    across = text_of([["year", "month", *roman], *rows])
+    down = [[*row[:2], *pair] for row in rows for pair in zip(roman, row[2:], strict=True)]
+    assert only(across) == only(text_of([["year", "month", "ten-daily", "Q"], *down])) == BY_DEKAD
+    assert seen(read(across, record_step="month").record("I")) == BY_MONTH
+    assert len(read(text_of([["year", "month", "D1", "D2", "D3"], *rows])).records) == 3
+
+
 def test_a_water_year_that_is_written_once():
     rows = [["month", "flow"], *zip([*MONTHS[9:], *MONTHS[:9]], range(12), strict=True)]
     assert only(text_of([["2019/20"], *rows])) == ("month", "2019-10-01", [*range(12)])
@@ -199,6 +278,8 @@ def test_a_pattern_of_twelve_months_does_not_rival_a_record():
         ("", [f"H{hour:02},H{hour:02} flag" for hour in range(1, 25)], ",A"),
         ("", [f"{hour},flag" for hour in range(1, 25)], ",A"),
         ("", [f"{hour}時データ,{hour}時フラグ" for hour in range(1, 25)], ",*"),
+        ("", [f"{hour:02}-{hour + 1:02}" for hour in range(24)], ""),
+        ("", [f"{hour:02}00" for hour in range(1, 25)], ""),
         ("Caudal horario", [str(hour) for hour in range(1, 25)], ""),
     ],
 )
@@ -217,6 +298,11 @@ def test_an_hour_flagged_as_missing_on_a_sunday_in_spring():
     (record,) = read(text.encode("cp932")).records
     assert (seen(record)[2], record.readings.missing) == ([2, 2], 1)
     assert str(record.readings.totals.tolist()) == "[48.0, nan]"
+
+
+def test_hours_across_under_titles_and_no_header():
+    text = "時刻流量月表\n水系名,青溪川\n" + lines("{d}" + ",{q}, " * 24)
+    assert only(text) == DAILY
 
 
 def test_twenty_four_numbered_stations_are_not_hours():
@@ -246,6 +332,11 @@ def test_two_named_columns_of_months(names, answer):
     assert "'month_column'" in refused(f"{names}\n{rows}")
     record = ("month", "2000-10-01", [*range(24)])
     assert only(f"{names}\n{rows}", month_column=answer, water_year="end") == record
+
+
+def test_a_flag_for_full_months_is_no_second_month():
+    rows = "".join(f"2001;{n + 1};1;{n}.5\n" for n in range(12))
+    assert seen(read(f"year;month;full month;Q\n{rows}").record("Q"))[1] == "2001-01-01"
 
 
 def test_a_month_that_is_called_hydrological_needs_no_question():
