@@ -4,15 +4,7 @@ import re
 from itertools import pairwise
 
 from formats.tables.stamps import clock_of, stamp_of
-from formats.tables.words import (
-    DEKADS,
-    dekad_of,
-    is_flag,
-    is_identity,
-    month_of,
-    time_part,
-    words_in,
-)
+from formats.tables.words import dekad_of, is_flag, is_identity, month_of, time_part, words_in
 
 # For each column, its month and its day (0 for neither), and perhaps its second of the day.
 Across = dict[int, tuple[int, ...]]
@@ -99,12 +91,9 @@ def _period(name: str) -> tuple[int, int] | None:
         return None
     if "月" in name and (stamp := stamp_of(f"2000年{name}")) and stamp.month <= 12:
         return stamp.month, stamp.day
-    split = re.fullmatch(
-        r"(.{2,12}?)[-_ ]?([上中下])旬?|(\D{3,12}?)[-_ ]*[dD]?([123]|I{1,3})", name
-    )
-    if split and (month := month_of(split[1] or split[3], numbers=False)):
-        dekad = DEKADS[split[2]] if split[2] else dekad_of(split[4]) or 1
-        return month, 10 * dekad - 9
+    split = re.fullmatch(r"(\D{3,12}?|.{1,3}月)[-_ ]*[dD]?([123]|I{1,3}|[上中下]旬?)", name)
+    if split and (month := month_of(split[1], numbers=False)):
+        return month, 10 * (dekad_of(split[2]) or 1) - 9
     month = month_of(name, numbers=False)
     return (month, 0) if month and not re.search(r"\D\W*\d\d$", name) else None
 

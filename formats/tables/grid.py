@@ -88,9 +88,11 @@ class Grid:
     def place(self, row: int | np.integer) -> str:
         return f"{self.line_word} {self.lines[row]}"
 
-    def turned(self) -> "Grid":
-        """With rows and columns exchanged."""
+    def turned(self, with_titles: bool = True) -> "Grid":
+        """With rows and columns exchanged. A title or footnote is a row of one cell."""
         rows = np.arange(len(self))
+        if not with_titles:
+            rows = rows[[sum(map(bool, cells)) > 1 for cells in self.rows(rows)]]
         columns = [self.cells(column, rows) for column in range(self.width)]
         parts: list[Part] = [list(row) for row in zip(*columns, strict=True)]
         lines = np.arange(self.width) + 1

@@ -232,9 +232,8 @@ class _Search:
     def without_year(self) -> Layout | None:
         """Months, dekads or days down the side, with no year in the same cell."""
         head = self._head
-        rows = [
-            n for n in self._rows if any(map(is_value, head[n][1:60])) and not is_year_line(head[n])
-        ]
+        rows = [n for n in self._rows if any(map(is_value, head[n][:60])) and any(head[n][1:60])]
+        rows = [n for n in rows if not is_year_line(head[n])]
         for column in range(min(self._grid.width, _MOST_LABELS)):
             told = part_told_by([head[n][column] for n in rows if head[n][column]])
             dated = [n for n, cell in self._cells(column).items() if PARSERS[told or "month"](cell)]

@@ -3,6 +3,8 @@
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from domain.arrays import Json
 from domain.errors import InputError, listing
 from domain.inputs.joins import joined_sheets
@@ -14,15 +16,13 @@ from formats.tables.layout import Layout, find_layout
 from formats.tables.limits import check_limit, refusal
 from formats.tables.records import table_of
 from formats.tables.stamps import with_digits
-from formats.tables.twelve_months import twelve_months
 from formats.tables.words import MONTHS, words_in
 from formats.tables.workbook import is_workbook, sheets_in
-from formats.tables.years import months_in, years_in
+from formats.tables.years import months_in, states_a_year, years_in
 from formats.text import decode
 
 _MOST_TURNED_CELLS = 2_000_000
 _MOST_TURNED_ROWS = 500
-_LACKS_YEARS = re.compile("has no year|No dates with numbers")
 _OTHER_FORMATS = {
     rb"\x1f\x8b|7z\xbc|Rar!|BZh[1-9]1": "compressed. Unpack it, and give the table inside",
     rb"%PDF|\x89PNG|\xff\xd8\xff|\x89HDF|CDF[\x01\x02]|ZDSS|PAR1|SQLite": (
@@ -41,10 +41,7 @@ def read_table(content: bytes, filename: str, reading: Reading | None = None) ->
         check_limit(len(content), limits.MOST_BYTES, "bytes")
         source, grids = _opened(content, reading)
         reading = reading.model_copy(update={"separator": source.get("separator")})
-        try:
-            names, table = _from_sheets(grids, reading)
-        except InputError as error:
-            names, table = _without_a_year(grids, reading, error)
+        names, table = _from_sheets(grids, reading)
     except InputError as error:
         raise refusal(f"{filename}: {error}") from None
     source |= {"sheet": names[0] or None} if len(names) == 1 else {"sheets": names}
@@ -73,17 +70,6 @@ def _opened(content: bytes, reading: Reading) -> tuple[Json, dict[str, Grid]]:
         raise refusal("It is not text or a workbook. Export the table as CSV, or set 'encoding'.")
     grid, separator = grid_of_text(text, reading.separator)
     return {"format": "text", "encoding": encoding, "separator": separator}, {"": grid}
-
-
-def _without_a_year(
-    grids: dict[str, Grid], reading: Reading, error: InputError
-) -> tuple[list[str], Table]:
-    """The one table of twelve months, if all that the error finds lacking is the years."""
-    if _LACKS_YEARS.search(str(error)):
-        found = {name: t for name, grid in grids.items() if (t := twelve_months(grid, reading))}
-        if len(found) == 1:
-            return [*found], found.popitem()[1]
-    raise error
 
 
 def _from_sheets(grids: dict[str, Grid], reading: Reading) -> tuple[list[str], Table]:
@@ -140,17 +126,17 @@ def _with_records(found: dict[str, tuple[Grid, Layout]]) -> list[str]:
 
 
 def _laid_out(grid: Grid, reading: Reading) -> tuple[Grid, Layout] | None:
-    """As it stands or, if its dates run along a row, turned."""
+    """As it stands or, if its dates or twelve months of no year run along a row, turned."""
     if not len(grid):
         return None
     layout = find_layout(grid, reading)
-    may_turn = len(grid) <= _MOST_TURNED_ROWS and len(grid) * grid.width <= _MOST_TURNED_CELLS
-    if (
-        may_turn
-        and (layout is None or (layout.size == 1 and not layout.across))
-        and reading.header_row is None
-    ):
-        turned = grid.turned()
+    if layout and layout.across:
+        is_twelve = not layout.parts and len(layout.across) == 12
+        may_turn = is_twelve and not states_a_year(grid, np.array([layout.first]))
+    else:
+        may_turn = (not layout or layout.size == 1) and len(grid) <= _MOST_TURNED_ROWS
+    if may_turn and len(grid) * grid.width <= _MOST_TURNED_CELLS and reading.header_row is None:
+        turned = grid.turned(with_titles=not (layout and layout.across))
         other = find_layout(turned, reading)
         if other and other.size >= (3 if layout else 2):
             return turned, other

@@ -192,7 +192,8 @@ class _Block:
         records = []
         for each in series:
             values = each.values[positions]
-            record = _named(Record("", periods.step, periods.edges, values), each, station, series)
+            record = Record("", periods.step, periods.edges, values, repeats=self._timing.repeats)
+            record = _named(record, each, station, series)
             try:
                 if fine:
                     means, readings, partial = fine.daily(values)

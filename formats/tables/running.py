@@ -26,7 +26,8 @@ def running_parts(rows: Rows, column: int) -> dict[str, int]:
     if min(numbers) >= 1600 and max(numbers) < 2400 and _runs(numbers, {0, 1}):
         for month, day in column + np.array([(1, 2), (-1, -2), (-2, -1), (2, 1)]):
             months, days = _small(rows, month, "month"), _small(rows, day, "day")
-            if _runs(months, _NEXT_MONTH) and abs(month - column) == 1:
+            is_demand = month < column and numbers == [2000] * 12  # a round figure after each month
+            if _runs(months, _NEXT_MONTH) and abs(month - column) == 1 and not is_demand:
                 return {"year": column, "month": int(month)}
             if _runs(days, _NEXT_DAY) and _runs(months, {0, *_NEXT_MONTH}):
                 return {"year": column, "month": int(month), "day": int(day)}
@@ -52,7 +53,8 @@ def part_told_by(cells: list[str]) -> str | None:
             return part
     months = [month for cell in dict.fromkeys(words) if (month := month_of(cell))]
     is_named = len(months) > 11 or any(month_of(cell, numbers=False) for cell in words)
-    return "month" if is_named and len(months) > 1 and _runs(months, _NEXT_MONTH) else None
+    in_turn = sorted(months) == [*range(1, 13)] or _runs(months, _NEXT_MONTH)
+    return "month" if is_named and len(months) > 1 and in_turn else None
 
 
 def _small(rows: Rows, column: int, part: str) -> list[int]:

@@ -23,6 +23,7 @@ from formats.tables.years import (
     in_calendar_years,
     month_column,
     months_above,
+    states_a_year,
     unknown_water_year,
     years_above,
     years_in,
@@ -31,7 +32,10 @@ from formats.tables.years import (
 # Fewer repeated dates than this are slips or a change of the clocks, not a second station.
 LEAST_REPEATS = 0.1
 _UNREAD = -1
-_LEAP_YEAR = 2000
+_LEAP_YEAR, _ANY_YEAR = 2000, 2001
+_REPEATS = (
+    f"It has twelve months and no year, so it holds in every year. {_ANY_YEAR} stands for any."
+)
 
 
 @dataclass
@@ -45,6 +49,7 @@ class Timing:
     spans_two_years: bool = False  # years are written 1950/51
     around: set[int] = field(default_factory=set)  # rows of preambles, footers and titles
     years: list[int] = field(default_factory=list)  # of the columns across, if each has its own
+    repeats: bool = False  # twelve months that hold in every year
 
     @cached_property
     def moments(self) -> Ints:
@@ -144,29 +149,43 @@ def _from_parts(rows: Ints, layout: Layout, grid: Grid, header: Header, reading:
         return timing
     for part, numbers in found.items():
         if part != "yearday":
-            times = _with_part(times, part, numbers[is_dated])
-    across = [month for month, *_ in layout.across.values()]
-    if by_month := bool(not across and times.day.all() and not times.month.any()):
-        times = replace(times, month=months_above(grid, timing.rows))
+            timing.times = _with_part(timing.times, part, numbers[is_dated])
+    by_month = bool(not layout.across and timing.times.day.all() and not timing.times.month.any())
+    if by_month:
+        timing.times = replace(timing.times, month=months_above(grid, timing.rows))
     if "year" not in found:
-        if headed := _years_across(grid, layout, header):
-            timing.across = layout.across or dict.fromkeys(headed, (0, 0))
-            timing.years = _numbers([*headed.values()], PARSERS["year"]).tolist()
-            years, times = [*headed.values()], replace(times, year=zeros + _LEAP_YEAR)
-        else:
-            in_year = 32 * times.month + times.day
-            years, timing.around = years_above(grid, timing.rows, in_year, by_month)
-            times = replace(times, year=_numbers(years, PARSERS["year"]))
-        timing.spans_two_years = _is_span(years[0]) and not by_month  # 2011-12 is then December
-    if "yearday" in found and not times.day.any():
-        times = _with_part(times, "yearday", found["yearday"][is_dated])
-    first_month = across[0] if across else first_month_of(times, ahead + 1)
+        _add_years(timing, grid, layout, header, by_month)
+    if "yearday" in found and not timing.times.day.any():
+        timing.times = _with_part(timing.times, "yearday", found["yearday"][is_dated])
+    across = [month for month, *_ in layout.across.values()]
+    first_month = across[0] if across else first_month_of(timing.times, ahead + 1)
     is_named = "year" in columns and is_water_year(header.names[columns["year"]])
     if first_month == 1 and (is_named or timing.spans_two_years):
         raise unknown_water_year()
-    first_month = 1 if timing.across else first_month  # those across are dated when spread
-    timing.times = in_calendar_years(times, first_month, timing.spans_two_years, reading)
+    if not (timing.across or timing.repeats):  # the columns across are dated when they are spread
+        timing.times = in_calendar_years(timing.times, first_month, timing.spans_two_years, reading)
     return timing
+
+
+def _add_years(timing: Timing, grid: Grid, layout: Layout, header: Header, by_month: bool) -> None:
+    """To rows that have none: from the top of the columns, from the titles, or any year at all."""
+    times, count = timing.times, len(timing.rows)
+    # Columns headed 1 to 31 are the days of a year that is not stated.
+    has_days = times.day.any() or days_across(header.names) or sum(map(is_value, header.names)) > 1
+    is_twelve = sorted(times.month[:13]) == [*range(1, 13)] and not has_days
+    if headed := _years_across(grid, layout, header):
+        timing.across = layout.across or dict.fromkeys(headed, (0, 0))
+        timing.years = [int(year[:4]) for year in headed.values()]
+        written, years = [*headed.values()], np.full(count, _LEAP_YEAR)
+    elif is_twelve and not states_a_year(grid, timing.rows):
+        timing.repeats, written, years = True, [""], np.full(count, _ANY_YEAR)
+        timing.notes.append(_REPEATS)
+    else:
+        in_year = 32 * times.month + times.day
+        written, timing.around = years_above(grid, timing.rows, in_year, by_month)
+        years = _numbers(written, PARSERS["year"])
+    timing.times = replace(times, year=years)
+    timing.spans_two_years = _is_span(written[0]) and not by_month  # 2011-12 is then December
 
 
 def _years_across(grid: Grid, layout: Layout, header: Header) -> dict[int, str]:

@@ -79,6 +79,11 @@ def _undated(place: str, part: str, found: Iterable[object]) -> InputError:
     )
 
 
+def states_a_year(grid: Grid, rows: Ints) -> bool:
+    above = [line for *_, lines in _stretches(grid, rows) for line in lines.values()]
+    return any(map(years_in, [grid.name, *above]))
+
+
 def months_above(grid: Grid, rows: Ints) -> Ints:
     """Each row's month, from the lines above it or the sheet's name."""
     months = list[int]()

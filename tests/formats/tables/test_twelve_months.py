@@ -35,9 +35,21 @@ def system_with(content, column="farms"):
         (text([["月份", "灌区"], *((f"{n}月", v) for n, v in enumerate(VALUES, 1))]), "灌区"),
         (text(ACROSS), "farms"),
         (text([MONTHS, VALUES]), "value"),
+        (text([["Plan"], ["", *MONTHS, "Total"], ["Minimum flow", *VALUES, 2000]]), "Minimum flow"),
+        (text([["", "farms", "town"], *sorted(DOWN)]), "farms"),
         (xlsx(Notes=[["From the plan"]], Demands=ACROSS), "farms"),
     ],
-    ids=["down", "from October", "numbers", "Chinese", "across", "no name", "workbook"],
+    ids=[
+        "down",
+        "from October",
+        "numbers",
+        "Chinese",
+        "across",
+        "no name",
+        "total",
+        "sorted",
+        "workbook",
+    ],
 )
 def test_twelve_months_hold_in_every_year_leap_or_not(content, column):
     system = system_with(content, column)
@@ -53,10 +65,15 @@ def test_twelve_months_hold_in_every_year_leap_or_not(content, column):
         ([["month", "farms", "town"], *DOWN[1:]], "has no year"),
         ([["month", "farms", "town"], *DOWN, *DOWN], "has no year"),
         ([["day", *MONTHS], *([day, *VALUES] for day in range(1, 29))], "year"),
-        ([["month", "farms"], *enumerate(VALUES * 2, 1)], "year"),
+        ([["month", "farms"], *enumerate(VALUES * 2, 1)], "'13' is not a date"),
     ],
     ids=["a gap", "eleven months", "two years", "days", "a count"],
 )
 def test_what_is_not_twelve_months_is_refused(rows, words):
     with pytest.raises(InputError, match=words):
         system_with(text(rows))
+
+
+def test_a_round_demand_is_no_year():
+    rows = [["name", *MONTHS], ["farms", *[2000] * 12], ["town", *VALUES], ["From a plan of 2015"]]
+    assert system_with(text(rows)).inflow[:, 0] == pytest.approx([2000] * 24)
