@@ -45,7 +45,8 @@ def header_above(head: Rows, first: int, column: int, stated: int | None) -> int
             break
         names = [cells[c] for c in filled]
         is_title = is_remark or cells[0].endswith((":", "：")) or re.match(r"\d{3}", cells[column])
-        is_title = is_title or (len(names) > 23 and sum(map(bool, names)) == 1)  # "River, Tone"
+        if len(names) > 23 and sum(map(bool, names)) == 1:
+            is_title = True  # such as "River, Tone" above a day's hours
         if any(names) and not (is_remark and dated) and (is_named or not is_title):
             # A row of units may itself begin with "date" or "yyyy-mm-dd".
             is_full = 2 * sum(map(bool, names)) > len(names)

@@ -50,11 +50,14 @@ def read_table(content: bytes, filename: str, reading: Reading | None = None) ->
 
 
 def table_in(sheet: Grid, reading: Reading) -> Table:
-    """The table of one sheet that is already open."""
+    """The dated table of one sheet that is already open."""
     found = _laid_out(sheet, reading)
     if found is None:
         raise _no_table(sheet)
-    return table_of(*found, reading.model_copy(update={"separator": None}))
+    table = table_of(*found, reading.model_copy(update={"separator": None}))
+    if table.records[0].repeats:
+        raise refusal("Its months have no year. Add a column named year.")
+    return table
 
 
 def _opened(content: bytes, reading: Reading) -> tuple[Json, dict[str, Grid]]:

@@ -3,9 +3,12 @@
 import pytest
 
 from domain.errors import InputError
+from domain.inputs.tables import Reading
 from domain.model.assembly import build_system
 from formats.inline import with_records_inline
 from formats.tables import read_table
+from formats.tables.delimited import grid_of_text
+from formats.tables.reader import table_in
 from tests.formats.tables.samples import xlsx
 from tests.support import scenario
 
@@ -72,6 +75,12 @@ def test_twelve_months_hold_in_every_year_leap_or_not(content, column):
 def test_what_is_not_twelve_months_is_refused(rows, words):
     with pytest.raises(InputError, match=words):
         system_with(text(rows))
+
+
+def test_a_sheet_of_records_needs_years():
+    grid, _ = grid_of_text(text(ACROSS).decode(), None)
+    with pytest.raises(InputError, match="no year"):
+        table_in(grid, Reading())
 
 
 def test_a_round_demand_is_no_year():
