@@ -181,7 +181,7 @@ def _check(system: System, options: YieldOptions, tables: TableSource) -> None:
 
 STUDY = Study(
     kind="yield",
-    summary="Find the largest multiple of chosen demands that can be met, or keeps every level.",
+    summary="Find the largest multiple of chosen demands for a reliability or for all levels.",
     options=YieldOptions,
     method=find_yield,
     work=_work,

@@ -8,6 +8,7 @@ from domain.inputs.documents import parse
 from domain.studies import STUDIES
 from domain.studies.base import Context
 from formats.files import load_system
+from tests.domain.droughts.promised import JOBS, promised, studied
 from tests.services import wait_until
 from tests.support import LUAN
 
@@ -51,3 +52,11 @@ def test_parts_run_side_by_side_and_stop_together(postgres_service):
     wait_until(lambda: postgres_service.lines("message ignored", job_id=job_id))
     assert api.run(api.add_scenario(), kind="simulate")["objective"]
     assert len(postgres_service.lines("task started", job_id=job_id)) == 2
+
+
+@pytest.mark.parametrize("job", ["trade-off", "yield"])
+def test_the_rules_that_keep_a_promise_are_stored(embedded_service, job):
+    (kind, options), api = JOBS[job], embedded_service.api
+    result = api.result(api.add_job(api.add_scenario(promised()), kind=kind, **options))
+    assert comparable(result) == json.loads(json.dumps(comparable(studied(job).result)))
+    assert api.get(f"/v1/rules/{result['rule_id']}").json()["rule"] == result["rule"]
