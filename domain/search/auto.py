@@ -49,64 +49,64 @@ class Auto:
         is_thin = bool(self.rough) and self.tally.budget < _FEWEST_TO_FINISH * size
         finisher = evaluators[-1 - is_thin]
         finds = None
-        for tally in evaluators:
-            [start] = tally.found(self.base)
-            kept_back = 0
-            if tally is finisher or tally is self.tally:
-                kept_back = tidying_budget(tally, size)
-                kept_back += steadying_budget(tally, settings) * (tally is finisher)
+        for evaluator in evaluators:
+            [start] = evaluator.found(self.base)
+            starts, kept_back = [start] * keep_to_base, 0
+            if evaluator is finisher or evaluator is self.tally:
+                kept_back = tidying_budget(evaluator, size)
+                kept_back += steadying_budget(evaluator, settings) * (evaluator is finisher)
             if finds is None:
-                finds = self._explore(tally, start, kept_back)
+                finds = self._explore(evaluator, start, kept_back)
             else:
-                finds = carried_over(tally, finds, settings, tally.left - kept_back)
-            if tally is finisher or tally is self.tally:
-                finds = finished(tally, finds, settings, [start] * keep_to_base)
+                finds = carried_over(evaluator, finds, settings, evaluator.left - kept_back, starts)
+            if evaluator is finisher or evaluator is self.tally:
+                finds = finished(evaluator, finds, settings, starts)
         assert finds is not None
         best = finds.leaders[0]  # unscored, if the budget was too small for anything but the base
         return best if best.objective < np.inf else start, finds.baselines
 
-    def _explore(self, tally: Evaluator, start: Found, kept_back: int) -> Finds:
-        hold, budget, system = self.settings.hold, tally.budget, self.tuner.system
+    def _explore(self, evaluator: Evaluator, start: Found, kept_back: int) -> Finds:
+        hold, budget, system = self.settings.hold, evaluator.budget, self.tuner.system
         base = self._with_lines(start.policy)
         if base is not start.policy:
-            [start] = tally.found(base)
+            [start] = evaluator.found(base)
         tuner, safest = with_least_excess(
-            tally, self.tuner, start, self.settings, int(budget * _LEAST_EXCESS)
+            evaluator, self.tuner, start, self.settings, int(budget * _LEAST_EXCESS)
         )
         baselines: dict[str, Baseline] = {}
         if hold != "curves" and system.network.groups:
             most_knots = self.settings.knots or limits.MOST_KNOTS
             share = int(budget * _BASELINES)
-            baselines = find_baselines(tally, tuner, base, share, hold is None, most_knots)
+            baselines = find_baselines(evaluator, tuner, base, share, hold is None, most_knots)
         catching_up = (
             max(int(budget * _CATCHING_UP), len(baselines)) if baselines and not hold else 0
         )
 
         steady = self.settings.prefers_steady_curves(system)
         if steady and hold is None:
-            baselines = self._more_for_proportional(tally, tuner, baselines)
+            baselines = self._more_for_proportional(evaluator, tuner, baselines)
         known = [start, *(baseline.found for baseline in baselines.values()), *safest]
         if not steady:
-            known += self._iea_pso(tally, tuner.seeing(known), known, self._space(base))
-        restarts = tally.left - kept_back - catching_up
-        began = tally.spent
+            known += self._iea_pso(evaluator, tuner.seeing(known), known, self._space(base))
+        restarts = evaluator.left - kept_back - catching_up
+        began = evaluator.spent
         for until, is_for_steady in _STEADY_PHASES if steady else ((1.0, False),):
-            left = began + int(restarts * until) - tally.spent
-            known = self._restart(tally, tuner, known, left, is_for_steady)
+            left = began + int(restarts * until) - evaluator.spent
+            known = self._restart(evaluator, tuner, known, left, is_for_steady)
         tuner = tuner.seeing(known)
         leaders = [tuner.ranking.best(known)]
         if steady and not is_steady(leaders[0]) and (others := list(filter(is_steady, known))):
             leaders.append(tuner.ranking.best(others))
         if catching_up:
-            baselines = catch_up(tally, tuner, baselines, leaders[-1], catching_up)
+            baselines = catch_up(evaluator, tuner, baselines, leaders[-1], catching_up)
         return Finds(tuner, leaders, baselines, safest)
 
     def _more_for_proportional(
-        self, tally: Evaluator, tuner: Tuner, baselines: dict[str, Baseline]
+        self, evaluator: Evaluator, tuner: Tuner, baselines: dict[str, Baseline]
     ) -> dict[str, Baseline]:
         """Its curves are the preferred ones, so its charts and lines get two more searches."""
-        own, each = baselines["proportional"], int(tally.budget * _PROPORTIONAL) // 2
-        found = tally.run([tuner.fork().hedged(own.found, each) for _ in range(2)])
+        own, each = baselines["proportional"], int(evaluator.budget * _PROPORTIONAL) // 2
+        found = evaluator.run([tuner.fork().hedged(own.found, each) for _ in range(2)])
         ranking = tuner.ranking.seeing(found)
         if min(each.shortfalls.excess for each in found) > ranking.allowed_excess:
             ranking = ranking_of(found)
@@ -123,10 +123,10 @@ class Auto:
         return self.settings.space_with(self.tuner.system, policy, steady)
 
     def _iea_pso(
-        self, tally: Evaluator, tuner: Tuner, known: list[Found], space: Space
+        self, evaluator: Evaluator, tuner: Tuner, known: list[Found], space: Space
     ) -> list[Found]:
         settings, ranking = self.settings.iea_pso, tuner.ranking
-        runs = min(2, int(tally.budget * _MOST_FOR_IEA_PSO) // settings.evaluations)
+        runs = min(2, int(evaluator.budget * _MOST_FOR_IEA_PSO) // settings.evaluations)
         held = _held_by(space, known, ranking)
         starts = np.concatenate([space.points(each.policy) for each in held])
         searches = [
@@ -136,17 +136,17 @@ class Auto:
         trials = [space.trial(moves, known[0], ranking) for moves in searches]
         if len(trials) == 1:  # work for the second core
             trials.append(tuner.fork().improve(space, known[0], settings.evaluations))
-        return tally.run(trials)
+        return evaluator.run(trials)
 
     def _restart(
-        self, tally: Evaluator, tuner: Tuner, known: list[Found], budget: int, steady: bool
+        self, evaluator: Evaluator, tuner: Tuner, known: list[Found], budget: int, steady: bool
     ) -> list[Found]:
         """Each round starts afresh, breeds from all finds so far, and shakes the best of them."""
         space = self._space(known[0].policy, steady)
         a_round = 3 * _RESTART_FOR_A_PARAMETER * max(space.size, 1) * (1 + tuner.widen) // 2
         fewest_rounds = 1 if self.settings.prefers_steady_curves(tuner.system) else _FEWEST_ROUNDS
         share = budget // (3 * max(fewest_rounds, budget // a_round))
-        end, gained_at = tally.spent + budget, tally.spent
+        end, gained_at = evaluator.spent + budget, evaluator.spent
 
         def leader() -> Found:
             eligible = [each for each in known if is_steady(each) or not steady]
@@ -155,20 +155,22 @@ class Auto:
         tuner = tuner.seeing(known)
         best = leader()
         while (
-            share > 0 and not tuner.ranking.is_unbeatable(best) and tally.spent + 3 * share <= end
+            share > 0
+            and not tuner.ranking.is_unbeatable(best)
+            and evaluator.spent + 3 * share <= end
         ):
-            wide, spent = self._space(best.policy, steady), tally.spent
+            wide, spent = self._space(best.policy, steady), evaluator.spent
             parents = _held_by(wide, known, tuner.ranking)[:_MOST_PARENTS]
             trials = [tuner.fork().improve(space, known[0], share)]
             trials += [tuner.fork().improve(wide, best, share // 2, parents)]
             trials += [tuner.fork().shaken(wide, best, share // 2) for _ in range(3)]
-            known = known + tally.run(trials, weights=(2, 1, 1, 1, 1))
+            known = known + evaluator.run(trials, weights=(2, 1, 1, 1, 1))
             tuner = tuner.seeing(known)
             worth_seeking = replace(best, objective=best.objective * (1 - _GAIN_WORTH_SEEKING))
             best = leader()
             if tuner.ranking.key(best) < tuner.ranking.key(worth_seeking):
-                gained_at = tally.spent
-            if tally.spent == spent or tally.spent - gained_at > _PATIENCE * budget:
+                gained_at = evaluator.spent
+            if evaluator.spent == spent or evaluator.spent - gained_at > _PATIENCE * budget:
                 break
         return known
 

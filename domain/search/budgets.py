@@ -9,11 +9,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from domain.model.system import System
+from domain.progress import Pulse
 from domain.rules.fixed_rules import proportional
 from domain.rules.policy import policy_of
 from domain.search.settings import DEFAULT_KNOTS, SearchSettings
 from domain.search.space import space_for
-from domain.search.stand_ins import StandIn
+from domain.search.stand_ins import StandIn, stand_ins
 
 # The default budget grows with the square of the parameters. Where simulations are cheap it is
 # larger, and where they are dear it stops at a minute or two of a core.
@@ -25,9 +26,14 @@ _DEAR_CELLS, _FEWEST_WHEN_DEAR = 2.5e10, 30_000
 # for each later run, and the most cells for any.
 _ROUGHEST_COST, _LATER_SHARE, _MOST_CELLS = 0.11, 0.08, 4e9
 _FEWEST_LATER_FOR_A_PARAMETER = 15
+# On many years J is smooth, and needs no more than this for each pair of parameters.
+_ROUGHEST_FOR_A_PAIR, _LATER_FOR_A_PAIR, _FEWEST_PARAMETERS = 33, 5.5, 30
 _FOR_LEVELS = 3  # times as many: a stand-in cannot tell exactly where a level is just met
 _LATER_SHARE_IF_STATED = 0.25
-FEWEST_FOR_STAND_INS = 5000
+_FEWEST_FOR_STAND_INS = 5000
+# Longer steps alone mislead more than a sample of years does. They are for searches of over so
+# many cells, and leave more to the whole.
+_CELLS_FOR_LONGER_STEPS, _LATER_SHARE_AFTER_LONGER_STEPS = 6e9, 0.18
 _SMALL_SHARE, _FEWEST_FOR_A_PARAMETER = 0.25, 100  # below either, a budget is small
 
 
@@ -52,6 +58,17 @@ def most_evaluations(system: System, settings: SearchSettings) -> int:
     return int(min(max(usual, at_least), at_most))
 
 
+def useful_stand_ins(
+    system: System, record: System | None, settings: SearchSettings, pulse: Pulse
+) -> list[StandIn]:
+    budget = most_evaluations(system, settings)
+    if settings.optimizer != "auto" or budget < _FEWEST_FOR_STAND_INS:
+        return []
+    rough = stand_ins(system, record, pulse)
+    is_long = budget * len(system.timeline) * system.element_count > _CELLS_FOR_LONGER_STEPS
+    return rough if is_long or any(each.is_sample for each in rough) else []
+
+
 def shared_out(system: System, settings: SearchSettings, rough: Sequence[StandIn]) -> list[int]:
     """The simulations for each stand-in, and then for the whole system."""
     budget = most_evaluations(system, settings)
@@ -63,9 +80,17 @@ def shared_out(system: System, settings: SearchSettings, rough: Sequence[StandIn
     steps = [*(each.steps for each in rough), len(system.timeline)]
     affordable = [_MOST_CELLS / (count * system.element_count) for count in steps]
     first = min(_ROUGHEST_COST * budget * steps[-1] / steps[0], max(affordable[0], budget))
-    fewest = _FEWEST_LATER_FOR_A_PARAMETER * parameters(system, settings)
-    later = [int(min(_LATER_SHARE * budget, max(count, fewest))) for count in affordable[1:]]
-    return [int(first), *(count * _FOR_LEVELS**system.scenario.states_levels for count in later)]
+    count = parameters(system, settings)
+    fewest = _FEWEST_LATER_FOR_A_PARAMETER * count
+    share = _LATER_SHARE if rough[0].is_sample else _LATER_SHARE_AFTER_LONGER_STEPS
+    later = [min(share * budget, max(each, fewest)) for each in affordable[1:]]
+    if system.scenario.states_levels:
+        later = [each * _FOR_LEVELS for each in later]
+    elif rough[0].is_sample:
+        pairs = max(count, _FEWEST_PARAMETERS) ** 2
+        first = min(first, _ROUGHEST_FOR_A_PAIR * pairs)
+        later = [min(each, _LATER_FOR_A_PAIR * pairs) for each in later]
+    return [int(each) for each in (first, *later)]
 
 
 def budget_warnings(system: System, settings: SearchSettings, budget: int) -> tuple[str, ...]:

@@ -10,18 +10,18 @@ import numpy as np
 from domain.engine import Engine, warm_up
 from domain.errors import InputError
 from domain.model.system import System
-from domain.progress import Progress, portion, silent, without_best
+from domain.progress import Progress, portion, pulse_at, silent, without_best
 from domain.rules.fixed_rules import ORDER_PREFIX, proportional
 from domain.rules.policy import policy_of, rule_of
 from domain.rules.rule import Rule
 from domain.search.auto import Auto
 from domain.search.baselines import Baseline
 from domain.search.budgets import (
-    FEWEST_FOR_STAND_INS,
     budget_warnings,
     most_evaluations,
     parameters,
     shared_out,
+    useful_stand_ins,
 )
 from domain.search.evaluator import Evaluator
 from domain.search.iea_pso_runs import iea_pso_runs
@@ -29,7 +29,7 @@ from domain.search.ranking import Shortfalls
 from domain.search.scorer import Scorer
 from domain.search.settings import SearchSettings
 from domain.search.space import space_for
-from domain.search.stand_ins import SampleScorer, StandIn, Stratum, stand_ins
+from domain.search.stand_ins import SampleScorer, StandIn, Stratum
 from domain.search.tuning import Tuner
 
 __all__ = [
@@ -97,11 +97,11 @@ def search(
     tuner = Tuner(system, np.random.default_rng(settings.seed))
     baselines: dict[str, Baseline] = {}
     with ExitStack() as engines:
-        *rough, tally = _evaluators(system, record, settings, progress, engines)
+        *rough, evaluator = _evaluators(system, record, settings, progress, engines)
         if settings.optimizer == "iea-pso":
-            best = iea_pso_runs(tally, tuner, settings, base, start is not None)
+            best = iea_pso_runs(evaluator, tuner, settings, base, start is not None)
         else:
-            auto = Auto(tally, tuner, settings, base, rough)
+            auto = Auto(evaluator, tuner, settings, base, rough)
             best, baselines = auto.run(keep_to_base=start is not None)
     progress(1.0, best.objective)
     if not system.network.groups and settings.optimizer == "auto":  # no curves: all are one rule
@@ -123,8 +123,11 @@ def search(
     seconds = time.perf_counter() - began
     rule = rule_of(best.policy, system)
     before = sum(each.spent for each in rough)
-    spent, history = before + tally.spent, [(before + n, best) for n, best in tally.history()]
-    warnings = budget_warnings(system, settings, sum(each.budget for each in (*rough, tally)))
+    spent, history = (
+        before + evaluator.spent,
+        [(before + n, best) for n, best in evaluator.history()],
+    )
+    warnings = budget_warnings(system, settings, sum(each.budget for each in (*rough, evaluator)))
     return Calibration(
         rule, best.objective, spent, seconds, history, fixed_rules, best.shortfalls, warnings
     )
@@ -156,8 +159,7 @@ def _evaluators(
     def engine_for(system: System) -> Engine:
         return engines.enter_context(Engine(system, settings.threads))
 
-    is_long = most_evaluations(system, settings) >= FEWEST_FOR_STAND_INS
-    rough = stand_ins(system, record) if is_long and settings.optimizer == "auto" else []
+    rough = useful_stand_ins(system, record, settings, pulse_at(progress, 0.0))
     runs = [*rough, StandIn([Stratum(system)], record)]
     budgets = shared_out(system, settings, rough)
     costs = np.cumsum([0, *(n * run.steps for n, run in zip(budgets, runs, strict=True))])
@@ -165,7 +167,9 @@ def _evaluators(
     for run, budget, (start, end) in zip(runs, budgets, pairwise(costs / costs[-1]), strict=True):
         on_record = engine_for(run.record) if run.record and system.scenario.states_levels else None
         own = [engine_for(stratum.system) for stratum in run.strata]
-        scorer = SampleScorer(own, run.strata, on_record) if own[1:] else Scorer(own[0], on_record)
+        scorer = (
+            SampleScorer(own, run.strata, on_record) if run.is_sample else Scorer(own[0], on_record)
+        )
         report = portion(progress, float(start), float(end))
         report = report if run is runs[-1] else without_best(report)
         evaluators.append(Evaluator(own[0], budget, report, scorer))

@@ -36,26 +36,32 @@ class Finds:
         return {key: Baseline(baseline.name, each) for (key, baseline), each in pairs}
 
 
-def tidying_budget(tally: Evaluator, parameters: int) -> int:
-    return min(_TIDYING_FOR_A_PARAMETER * parameters, int(tally.budget * _MOST_FOR_TIDYING))
+def tidying_budget(evaluator: Evaluator, parameters: int) -> int:
+    return min(_TIDYING_FOR_A_PARAMETER * parameters, int(evaluator.budget * _MOST_FOR_TIDYING))
 
 
-def steadying_budget(tally: Evaluator, settings: SearchSettings) -> int:
-    return int(tally.budget * _STEADYING) * settings.prefers_steady_curves(tally.engine.system)
+def steadying_budget(evaluator: Evaluator, settings: SearchSettings) -> int:
+    return int(evaluator.budget * _STEADYING) * settings.prefers_steady_curves(
+        evaluator.engine.system
+    )
 
 
-def carried_over(tally: Evaluator, finds: Finds, settings: SearchSettings, budget: int) -> Finds:
+def carried_over(
+    evaluator: Evaluator, finds: Finds, settings: SearchSettings, budget: int, starts: list[Found]
+) -> Finds:
     """The finds of a rougher evaluator, scored by this one and polished to suit it."""
-    end, system = tally.spent + budget, finds.tuner.system
+    end, system = evaluator.spent + budget, finds.tuner.system
     policies = [each.policy for each in (*finds.leaders, *finds.of_baselines, *finds.safest)]
     if system.scenario.states_levels:  # there may be an excess here that the rougher run hid
         policies += [hardest(finds.tuner, policy, settings) for policy in policies]
-    found = _scored_together(tally, policies)
+    found = _scored_together(evaluator, policies)
     split, last = len(finds.leaders), len(finds.leaders) + len(finds.baselines)
     leaders, baselines = found[:split], found[split:last]
     safest = [STRICT.best(found[last:])] if found[last:] else []
-    tuner = replace(finds.tuner, ranking=ranking_of(found))
-    tally.ranking = tuner.ranking
+    tuner = replace(finds.tuner, ranking=ranking_of([*found, *starts]))
+    if not finds.has_final_curves:
+        leaders[0] = tuner.ranking.best([leaders[0], *starts])
+    evaluator.ranking = tuner.ranking
     everyone = [*leaders, *baselines]
     keeps_steady = settings.prefers_steady_curves(system)
 
@@ -67,8 +73,6 @@ def carried_over(tally: Evaluator, finds: Finds, settings: SearchSettings, budge
         return tuner.hedged(found, budget, [found, *everyone], evolves=evolves(budget))
 
     def polished(tuner: Tuner, found: Found, budget: int) -> Trial[Found]:
-        if finds.has_final_curves and settings.hold == "charts":
-            return tuner.polished(settings.space_with(system, found.policy), found, 0)
         if finds.has_final_curves:
             return hedged(tuner, found, budget)
         space = settings.space_with(system, found.policy, keeps_steady and is_steady(found))
@@ -78,28 +82,28 @@ def carried_over(tally: Evaluator, finds: Finds, settings: SearchSettings, budge
         return tuner.polished(space, found, budget)
 
     # The baselines have fewer parameters, and so need less.
-    each = (end - tally.spent) // 10 if settings.hold is None else 0
+    each = (end - evaluator.spent) // 10 if settings.hold is None else 0
     if each:
-        baselines = tally.run(
+        baselines = evaluator.run(
             [hedged(tuner.fork(), f, each) for f in baselines],
             budget=each * len(baselines),
         )
     everyone[len(leaders) :] = baselines
-    each = (end - tally.spent) // len(leaders)
-    leaders = tally.run(
-        [polished(tuner.fork(), found, each) for found in leaders], budget=each * len(leaders)
-    )
+    if not (finds.has_final_curves and settings.hold == "charts"):
+        each = (end - evaluator.spent) // len(leaders)
+        trials = [polished(tuner.fork(), found, each) for found in leaders]
+        leaders = evaluator.run(trials, budget=each * len(leaders))
     return Finds(tuner, leaders, finds.with_baselines(baselines), safest, finds.has_final_curves)
 
 
-def _scored_together(tally: Evaluator, policies: list[Policies]) -> list[Found]:
+def _scored_together(evaluator: Evaluator, policies: list[Policies]) -> list[Found]:
     """The engine runs a block of candidates in the time of one."""
-    scored = zip(tally.found(stack(policies)), policies, strict=True)
+    scored = zip(evaluator.found(stack(policies)), policies, strict=True)
     return [replace(found, policy=policy) for found, policy in scored]
 
 
 def finished(
-    tally: Evaluator, finds: Finds, settings: SearchSettings, starts: list[Found]
+    evaluator: Evaluator, finds: Finds, settings: SearchSettings, starts: list[Found]
 ) -> Finds:
     """With one leader: the rule to give. It ranks below no baseline and none of `starts`."""
     system, hold = finds.tuner.system, settings.hold
@@ -116,8 +120,8 @@ def finished(
     steady = settings.prefers_steady_curves(system) and not finds.has_final_curves
     if steady:
         standard = standard_for(ranking, best, [*finds.of_baselines, *starts])
-        budget = min(steadying_budget(tally, settings), tally.left)
-        best = steadiest(tally, tuner, [*known, *starts], standard, budget, hold is None)
+        budget = min(steadying_budget(evaluator, settings), evaluator.left)
+        best = steadiest(evaluator, tuner, [*known, *starts], standard, budget, hold is None)
         at_most = standard.most_objective
     charts = hold != "charts"
     curves = hold != "curves" and not finds.has_final_curves
@@ -130,7 +134,7 @@ def finished(
 
     trials = [tidied(whole, best, at_most)]
     trials += [tidied(Simplifier(system, False, charts, ranking), f) for f in finds.of_baselines]
-    best, *baselines = tally.run(trials, weights=(3, *[1] * len(finds.baselines)))
+    best, *baselines = evaluator.run(trials, weights=(3, *[1] * len(finds.baselines)))
     best = ranking.seeing([best, *baselines]).best([best, *baselines, *starts])
     return Finds(
         tuner, [best], finds.with_baselines(baselines), finds.safest, has_final_curves=True

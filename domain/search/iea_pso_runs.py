@@ -19,7 +19,7 @@ _LEAST_EXCESS, _STEADYING = 0.1, 0.1  # shares of the budget, where levels are s
 
 
 def iea_pso_runs(
-    tally: Evaluator, tuner: Tuner, settings: SearchSettings, base: Policies, from_base: bool
+    evaluator: Evaluator, tuner: Tuner, settings: SearchSettings, base: Policies, from_base: bool
 ) -> Found:
     """One run, or as many as a larger budget holds. Every other one is for steady curves, if
     those are preferred."""
@@ -31,14 +31,14 @@ def iea_pso_runs(
     known: list[Found] = []
     starts: list[Found] = []
     if system.scenario.states_levels or (from_base and system.scenario.drought_plans):
-        [start] = tally.found(base)
+        [start] = evaluator.found(base)
         starts = [start] * from_base  # its lines may be ones that no run can draw
-        share = int(tally.budget * _LEAST_EXCESS)
-        tuner, known = with_least_excess(tally, tuner, start, settings, share)
+        share = int(evaluator.budget * _LEAST_EXCESS)
+        tuner, known = with_least_excess(evaluator, tuner, start, settings, share)
         known.append(start)
 
-    kept_back, is_first = int(tally.budget * _STEADYING) * steady, True
-    while (left := tally.left - kept_back) > 0:
+    kept_back, is_first = int(evaluator.budget * _STEADYING) * steady, True
+    while (left := evaluator.left - kept_back) > 0:
         each = min(whole, -(-left // len(spaces)))
         shares = [min(each, left - spent) for spent in range(0, left, each)[:_RUNS_AT_ONCE]]
         # The first run is the one that the default budget makes, so more can only do better.
@@ -52,12 +52,12 @@ def iea_pso_runs(
                 space.size, settings.iea_pso, own, space.points(base) if from_base else None
             )
             runs.append(space.trial(moves, Found(base, np.inf), tuner.ranking))
-        known += tally.run(runs, shares, budget=left)
+        known += evaluator.run(runs, shares, budget=left)
         is_first = False
 
     tuner = replace(tuner, ranking=tuner.ranking.seeing(known))
     best = tuner.ranking.best(known)
     if steady:
         standard = standard_for(tuner.ranking, best, starts)
-        return steadiest(tally, tuner, known, standard, tally.left, settings.hold is None)
+        return steadiest(evaluator, tuner, known, standard, evaluator.left, settings.hold is None)
     return best

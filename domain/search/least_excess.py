@@ -11,7 +11,7 @@ from domain.search.tuning import Tuner
 
 
 def with_least_excess(
-    tally: Evaluator, tuner: Tuner, start: Found, settings: SearchSettings, budget: int
+    evaluator: Evaluator, tuner: Tuner, start: Found, settings: SearchSettings, budget: int
 ) -> tuple[Tuner, list[Found]]:
     """A tuner that ranks by the least excess, and the rule that has it if `start` has more.
 
@@ -19,14 +19,14 @@ def with_least_excess(
     """
     safest = []
     if start.shortfalls.excess:
-        safest = tally.found(hardest(tuner, start.policy, settings))
+        safest = evaluator.found(hardest(tuner, start.policy, settings))
     if safest and safest[0].shortfalls.excess and settings.hold != "curves":
         policy, strict = safest[0].policy, replace(tuner, ranking=STRICT)
         space = space_for(tuner.system, policy, settings.knots or DEFAULT_KNOTS, "charts")
         searches = [strict.fork().improve(space, safest[0], budget // 2) for _ in range(2)]
-        safest = [STRICT.best(tally.run(searches))]
+        safest = [STRICT.best(evaluator.run(searches))]
     tuner = replace(tuner, ranking=ranking_of([start, *safest]))
-    tally.ranking = tuner.ranking
+    evaluator.ranking = tuner.ranking
     return tuner, safest
 
 

@@ -45,6 +45,10 @@ class StandIn:
     record: System | None
 
     @property
+    def is_sample(self) -> bool:
+        return len(self.strata) > 1
+
+    @property
     def steps(self) -> int:
         return sum(len(stratum.system.timeline) for stratum in self.strata)
 
@@ -78,11 +82,11 @@ class SampleScorer(Scorer):
         return Scores(terms, 1 - failed, excess)
 
 
-def stand_ins(system: System, record: System | None) -> list[StandIn]:
+def stand_ins(system: System, record: System | None, pulse: Pulse = lambda: None) -> list[StandIn]:
     """The roughest first. There are none for a system that is quick to simulate."""
     coarse = with_longer_steps(system)
     coarse_record = record and (with_longer_steps(record) or record)
-    sample = _sample_of(coarse or system)
+    sample = _sample_of(coarse or system, pulse)
     if sample is None:
         return [StandIn([Stratum(coarse)], coarse_record)] if coarse else []
     fewer = StandIn(_strata(system, sample), record)
@@ -109,7 +113,7 @@ def with_longer_steps(system: System) -> System | None:
     return replace(system, timeline=joined, **arrays)  # type: ignore[arg-type]
 
 
-def _sample_of(system: System) -> _Sample | None:
+def _sample_of(system: System, pulse: Pulse) -> _Sample | None:
     timeline = system.timeline
     if timeline.year[-1] + 1 < _FEWEST_YEARS:
         return None
@@ -118,6 +122,7 @@ def _sample_of(system: System) -> _Sample | None:
     last_steps = np.append(first_steps[1:], len(timeline)) - 1
     storages, excesses, ends = [], [], []
     for share in _HEDGING:
+        pulse()
         trace = engine.trace(space.hedging(share))
         cut = 1 - trace.supply / np.where(system.amount > 0, system.amount, np.nan)
         past = np.where(cut > system.max_cut + TOLERANCE, cut - system.max_cut, 0.0)

@@ -43,7 +43,7 @@ def is_steady(found: Found) -> bool:
 
 
 def steadiest(
-    tally: Evaluator,
+    evaluator: Evaluator,
     tuner: Tuner,
     known: Sequence[Found],
     standard: Standard,
@@ -55,7 +55,7 @@ def steadiest(
 
     `known` begins with the proportional baseline, if there is one.
     """
-    ranking, end = tuner.ranking, tally.spent + budget
+    ranking, end = tuner.ranking, evaluator.spent + budget
     best = ranking.best(known)
     steady = ranking.best([each for each in known if is_steady(each)] or [best])
     goal = steady if is_steady(steady) and standard.admits(steady) else best
@@ -83,10 +83,12 @@ def steadiest(
         return (yield from tuner.hedged(found, budget - len(tried), evolves=False))
 
     for done in range(0, len(_SHARES), 2):  # two at a time, for two cores
-        each = (end - tally.spent) // (len(_SHARES) - done)
+        each = (end - evaluator.spent) // (len(_SHARES) - done)
         if each < len(lenders):
             break
-        for found in tally.run([refitted(tuner.fork(), s, each) for s in _SHARES[done : done + 2]]):
+        for found in evaluator.run(
+            [refitted(tuner.fork(), s, each) for s in _SHARES[done : done + 2]]
+        ):
             if standard.admits(found):
                 return found
     return goal

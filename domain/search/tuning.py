@@ -15,7 +15,7 @@ from domain.search.space import Space, space_around
 
 _POLISH_SHARE = 0.35
 _MOST_SHAKEN = 12
-_QUICK_CELLS = 25_000  # steps × parts of the network
+_QUICK_CELLS = (8000, 25_000)  # steps × parts of the network
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,8 @@ class Tuner:
     @property
     def widen(self) -> int:
         """Quick simulations go in larger batches, or the cores would mostly wait for Python."""
-        return 1 + (len(self.system.timeline) * self.system.element_count < _QUICK_CELLS)
+        cells = len(self.system.timeline) * self.system.element_count
+        return 1 + sum(cells < bound for bound in _QUICK_CELLS)
 
     def fork(self) -> "Tuner":
         """For each trial that runs beside others."""
