@@ -23,17 +23,14 @@ _USUAL_EVALUATIONS = (100_000, 600_000)
 _CHEAP_CELLS, _MOST_WHEN_CHEAP = 1e9, 300_000
 _DEAR_CELLS, _FEWEST_WHEN_DEAR = 2.5e10, 30_000
 # With stand-ins: the share of that budget's cost for the roughest, the share of its simulations
-# for each later run, and the most cells for any.
-_ROUGHEST_COST, _LATER_SHARE, _MOST_CELLS = 0.11, 0.08, 4e9
+# for the whole, and the most cells for any. Longer steps mislead more than a sample of years.
+_WITH_A_SAMPLE, _WITH_LONGER_STEPS = (0.11, 0.08, 4e9), (0.06, 0.27, 7e9)
+_ROUGHEST_FOR_A_PAIR, _LATER_FOR_A_PAIR, _FEWEST_PARAMETERS = 36, 6.5, 30
 _FEWEST_LATER_FOR_A_PARAMETER = 15
-# On many years J is smooth, and needs no more than this for each pair of parameters.
-_ROUGHEST_FOR_A_PAIR, _LATER_FOR_A_PAIR, _FEWEST_PARAMETERS = 33, 5.5, 30
-_FOR_LEVELS = 3  # times as many: a stand-in cannot tell exactly where a level is just met
+_FOR_TRUE_STEPS = 5  # times as many for a sample by its true steps as for the whole
+_FOR_LEVELS = 3  # times as many: a sample cannot tell exactly where a level is just met
 _LATER_SHARE_IF_STATED = 0.25
-_FEWEST_FOR_STAND_INS = 5000
-# Longer steps alone mislead more than a sample of years does. They are for searches of over so
-# many cells, and leave more to the whole.
-_CELLS_FOR_LONGER_STEPS, _LATER_SHARE_AFTER_LONGER_STEPS = 6e9, 0.18
+_FEWEST_FOR_STAND_INS, _CELLS_FOR_LONGER_STEPS = 5000, 6e9
 _SMALL_SHARE, _FEWEST_FOR_A_PARAMETER = 0.25, 100  # below either, a budget is small
 
 
@@ -77,20 +74,23 @@ def shared_out(system: System, settings: SearchSettings, rough: Sequence[StandIn
     if settings.evaluations:
         later = [int(budget * _LATER_SHARE_IF_STATED / len(rough))] * len(rough)
         return [budget - sum(later), *later]
-    steps = [*(each.steps for each in rough), len(system.timeline)]
-    affordable = [_MOST_CELLS / (count * system.element_count) for count in steps]
-    first = min(_ROUGHEST_COST * budget * steps[-1] / steps[0], max(affordable[0], budget))
-    count = parameters(system, settings)
+    steps, count = (
+        [*(each.steps for each in rough), len(system.timeline)],
+        parameters(system, settings),
+    )
+    cost, share, cells = _WITH_A_SAMPLE if rough[0].is_sample else _WITH_LONGER_STEPS
+    affordable = [cells / (each * system.element_count) for each in steps]
+    # On many years J is smooth, and a few parameters need no large budget.
+    is_smooth = rough[0].is_sample and not system.scenario.states_levels
+    pairs = max(count, _FEWEST_PARAMETERS) ** 2 if is_smooth else np.inf
+    first = min(cost * budget * steps[-1] / steps[0], max(affordable[0], budget))
+    each = min(share * budget, _LATER_FOR_A_PAIR * pairs)
+    wanted = [each * _FOR_TRUE_STEPS] * (len(rough) - 1) + [each]
     fewest = _FEWEST_LATER_FOR_A_PARAMETER * count
-    share = _LATER_SHARE if rough[0].is_sample else _LATER_SHARE_AFTER_LONGER_STEPS
-    later = [min(share * budget, max(each, fewest)) for each in affordable[1:]]
-    if system.scenario.states_levels:
-        later = [each * _FOR_LEVELS for each in later]
-    elif rough[0].is_sample:
-        pairs = max(count, _FEWEST_PARAMETERS) ** 2
-        first = min(first, _ROUGHEST_FOR_A_PAIR * pairs)
-        later = [min(each, _LATER_FOR_A_PAIR * pairs) for each in later]
-    return [int(each) for each in (first, *later)]
+    later = np.minimum(wanted, np.maximum(affordable[1:], fewest))
+    if system.scenario.states_levels and rough[0].is_sample:
+        later *= _FOR_LEVELS
+    return [int(min(first, _ROUGHEST_FOR_A_PAIR * pairs)), *map(int, later)]
 
 
 def budget_warnings(system: System, settings: SearchSettings, budget: int) -> tuple[str, ...]:

@@ -11,12 +11,14 @@ from domain.search.least_excess import hardest
 from domain.search.ranking import STRICT, Found, ranking_of
 from domain.search.settings import SearchSettings
 from domain.search.simplify import Simplifier
+from domain.search.space import Space
 from domain.search.steady import is_steady, standard_for, steadiest
 from domain.search.straighten import straightened
 from domain.search.tuning import Tuner
 
 _MOST_FOR_TIDYING, _TIDYING_FOR_A_PARAMETER, _STEADYING = 0.15, 200, 0.1
 _FEWEST_TO_EVOLVE = 1500
+_FOR_A_FRESH_START, _SEARCHING_AGAIN = 270, 0.85  # simulations a parameter, and a share of them
 
 
 @dataclass(frozen=True)
@@ -90,10 +92,24 @@ def carried_over(
         )
     everyone[len(leaders) :] = baselines
     if not (finds.has_final_curves and settings.hold == "charts"):
+        space = settings.space_with(system, leaders[0].policy)
+        is_ample = end - evaluator.spent >= _FOR_A_FRESH_START * space.size > 0
+        if is_ample and not (finds.has_final_curves or keeps_steady):
+            leaders = [_searched_again(evaluator, tuner, space, everyone, end - evaluator.spent)]
         each = (end - evaluator.spent) // len(leaders)
         trials = [polished(tuner.fork(), found, each) for found in leaders]
         leaders = evaluator.run(trials, budget=each * len(leaders))
     return Finds(tuner, leaders, finds.with_baselines(baselines), safest, finds.has_final_curves)
+
+
+def _searched_again(
+    evaluator: Evaluator, tuner: Tuner, space: Space, known: list[Found], budget: int
+) -> Found:
+    """With other steps the best rule can lie in another valley, which no polish would reach."""
+    each, best = int(budget * _SEARCHING_AGAIN) // 2, known[0]
+    alike = [found for found in known if found.policy.curves.shape[2] <= space.inner_knots + 2]
+    trials = [tuner.fork().improve(space, best, each, starts) for starts in (alike, None)]
+    return tuner.ranking.best(evaluator.run(trials, budget=2 * each))
 
 
 def _scored_together(evaluator: Evaluator, policies: list[Policies]) -> list[Found]:
