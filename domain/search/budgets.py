@@ -72,8 +72,8 @@ def shared_out(system: System, settings: SearchSettings, rough: Sequence[StandIn
     if not rough:
         return [budget]
     if settings.evaluations:
-        later = [int(budget * _LATER_SHARE_IF_STATED / len(rough))] * len(rough)
-        return [budget - sum(later), *later]
+        stated = [int(budget * _LATER_SHARE_IF_STATED / len(rough))] * len(rough)
+        return [budget - sum(stated), *stated]
     steps, count = (
         [*(each.steps for each in rough), len(system.timeline)],
         parameters(system, settings),
