@@ -26,6 +26,7 @@ _STEPS_TO_MAKE_UP = 5
 _TOO_LITTLE, _TOO_MUCH = 0.1, 0.025
 # The engine cannot always move water as the bound does, so the wrong reservoir costs at most this.
 _MISPLACED = 0.05
+_LEAST_PRICE = 0.1  # of the mean, for those shares: where water is free, it must still be in place
 _SAME_STORAGE = 1e-9  # of a reservoir's capacity
 
 ToCome = Callable[[Floats], Floats]
@@ -79,8 +80,10 @@ class Passes:
         """As `backward`, but from the bound: its prices are the slope of that cost on its path."""
         asked = float(self._system.amount.sum(axis=1).mean())
         curvature = SQUARE_PRICE / (len(path) * _STEPS_TO_MAKE_UP * asked * asked) if asked else 0.0
+        dearest = np.abs(prices).max(axis=1)
+        dearest = np.maximum(dearest, _LEAST_PRICE * dearest.mean())
         return [
-            _nothing if is_last else _priced(path[t + 1], prices[t + 1], curvature)
+            _nothing if is_last else _priced(path[t + 1], prices[t + 1], dearest[t + 1], curvature)
             for t, is_last in enumerate(self._is_last)
         ]
 
@@ -121,8 +124,7 @@ def _nothing(storage: Floats) -> Floats:
     return np.zeros(len(storage))
 
 
-def _priced(path: Floats, prices: Floats, curvature: float) -> ToCome:
-    dearest = float(np.abs(prices).max())
+def _priced(path: Floats, prices: Floats, dearest: float, curvature: float) -> ToCome:
     steepest, below, above = _MISPLACED * dearest, -_TOO_LITTLE * dearest, _TOO_MUCH * dearest
 
     def to_come(storage: Floats) -> Floats:
