@@ -5,27 +5,25 @@ import sys
 import time
 from collections.abc import Iterable
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import replace
 from multiprocessing import get_context
+from typing import Any
 
 import numpy as np
 
 from benchmarks.systems import REAL, real_system
 from domain.arrays import Json
-from domain.engine import Engine, warm_up
-from domain.foresight.dynamic import best_schedule
-from domain.rules.fixed_rules import proportional
-from domain.rules.policy import policy_of
+from domain.engine import warm_up
+from domain.foresight.dynamic import warm_up_foresight
 from domain.studies.base import Context
 from domain.studies.compare import STUDY, CompareOptions
 
 MOST_SECONDS = {"luan": 60, "delaware": 180}
 
 
-def measured(name: str) -> tuple[Json, list[str]]:
+def measured(name: str) -> tuple[Any, list[str]]:
     """Run in a fresh process, so that the peak memory is this system's alone."""
     warm_up()
-    _compile_foresight(name)
+    warm_up_foresight()
     moments, before = [time.perf_counter()], time.process_time()
     context = Context(lambda fraction, best: moments.append(time.perf_counter()))
     result = STUDY.run(real_system(name), CompareOptions(), context).result
@@ -39,12 +37,6 @@ def measured(name: str) -> tuple[Json, list[str]]:
         f"{peak / (2**20 if sys.platform == 'darwin' else 2**10):.0f}",
         f"{np.diff(moments).max():.2f}",
     ]
-
-
-def _compile_foresight(name: str) -> None:
-    system = real_system(name).select(np.arange(2))
-    rule = Engine(system).trace(policy_of(proportional(system), system))
-    best_schedule(system, replace(rule, spill_term=1.0))
 
 
 def print_table(headings: list[str], rows: Iterable[list[str]]) -> None:

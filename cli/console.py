@@ -11,6 +11,7 @@ from rich.table import Table
 
 from domain.engine import needs_compiling, warm_up
 from domain.errors import Fault
+from domain.foresight.dynamic import warm_up_foresight
 from domain.progress import Progress
 
 output = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)
@@ -59,6 +60,8 @@ def load_engine() -> None:
         errors.print(
             "Compiling the engine for this computer. This is done once, in under a minute."
         )
+        warm_up()
+        warm_up_foresight()
     warm_up()
 
 

@@ -16,6 +16,7 @@ from celery.utils.log import current_process_index  # type: ignore[attr-defined]
 from celery.worker import state
 
 from domain.engine import available_cores, warm_up
+from domain.foresight.dynamic import warm_up_foresight
 from store.broker import TASK_NAME, Broker, celery_app
 from store.database import Database
 from store.settings import Settings
@@ -44,6 +45,7 @@ def connections_of(settings: Settings) -> int:
 def run_worker(settings: Settings) -> None:
     """Work until SIGTERM or Ctrl-C, which hand the running jobs back."""
     warm_up()  # before the fork, so that no child compiles or loads the kernel again
+    warm_up_foresight()
     leaving = multiprocessing.RawValue(ctypes.c_bool, False)
 
     def leave(*_: object) -> None:

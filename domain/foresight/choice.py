@@ -58,7 +58,7 @@ class Choice:
 
     def settle(self, sizes: Sequence[float]) -> "Choice":
         """A round of moves for each size, where 1 is a large move."""
-        choices, step, next_round = self._choices, self._step, _compiled()
+        choices, step, next_round = self._choices, self._step, compiled_trials()
         rounds, most = choices.rounds(tuple(sizes))
         batch, trials, state_of = choices.room_for(len(self.value) * most)
         fixed = (
@@ -86,7 +86,8 @@ class Choice:
 
 
 @cache
-def _compiled() -> Callable[..., Any]:
+def compiled_trials() -> Callable[..., Any]:
+    """Numba is not imported until this is needed."""
     from domain.engine.compiler import machine_code
     from domain.foresight.trials import next_round
 

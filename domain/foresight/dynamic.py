@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from domain.engine import Trace
 from domain.foresight.bound import Bound
+from domain.foresight.choice import compiled_trials
+from domain.foresight.grid import compiled_interpolation
 from domain.foresight.passes import Passes
 from domain.foresight.pools import pools_of
 from domain.model.system import System
@@ -29,6 +31,12 @@ class Schedule:
     passes: int  # of the backward recursion
     improved: bool  # if not, the trace is the known one, as nothing better was found
     guided: bool = False  # whether it began with a schedule made from the bound's prices
+
+
+def warm_up_foresight() -> None:
+    """Compile the inner loops, or load them from their cache, so that no job has to wait."""
+    compiled_trials()
+    compiled_interpolation()
 
 
 def too_large_for_schedule(system: System) -> str | None:

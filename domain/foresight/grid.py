@@ -10,6 +10,7 @@ import numpy as np
 
 from domain.arrays import Floats, Ints
 from domain.engine.forcing import plain
+from domain.repeatable import shortened
 
 
 @dataclass(frozen=True)
@@ -67,8 +68,7 @@ def grids_along(pool: Ints, paths: Floats, points: int, spacing: float | None) -
         axes = lowest + (highest - lowest) * (even * np.sqrt(even))
     else:
         nearest, side = spacing / (points - 1), points // 2
-        # Rounded, because the last digit of a power differs between processors.
-        away = np.array([round(nearest ** (1 - n / max(side - 1, 1)), 9) for n in range(side)])
+        away = shortened(nearest ** np.linspace(1, 0, side))
         axes = known + (highest - lowest) * np.concatenate([-away[::-1], [0.0], away])
     axes = axes.clip(lowest, highest)
     is_above = axes > known
@@ -86,7 +86,7 @@ class CostToCome:
         pools, points = grid.axes.shape
         if points < 2 or values.shape != (points**pools,):
             raise ValueError(f"expected a value for each of {points}^{pools} states")
-        surface_of, find_sags, self._interpolate = _compiled()
+        surface_of, find_sags, self._interpolate = compiled_interpolation()
         corners = _corners(pools, points)
         self._reservoirs = len(grid.pool)
         self._surface = surface_of(
@@ -114,7 +114,7 @@ def _corners(pools: int, points: int) -> Ints:
 
 
 @cache
-def _compiled() -> tuple[Callable[..., Any], Callable[..., Any], Callable[..., Any]]:
+def compiled_interpolation() -> tuple[Callable[..., Any], Callable[..., Any], Callable[..., Any]]:
     from domain.engine.compiler import machine_code
     from domain.foresight.interpolation import Surface, find_sags, interpolate
 

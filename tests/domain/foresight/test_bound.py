@@ -5,7 +5,7 @@ import pytest
 
 from domain.engine import Engine
 from domain.foresight import programme
-from domain.foresight.bound import cut_pieces, foresight_bound
+from domain.foresight.bound import cut_pieces, foresight_bound, too_large_for_bound
 from domain.model.assembly import build_system
 from domain.results.figures import figures
 from formats.files import load_system
@@ -38,6 +38,16 @@ def test_no_rule_beats_the_bound_on_rivers_with_works_and_licences(seed):
     best = Engine(system).objectives(random_rules(system, seed, 100)).min()
     assert bound.objective <= best + 1e-9
     assert figures(system, bound.trace)["system"]["balance_residual"] < 1e-5
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_size_limit_counts_the_columns_for_rivers(seed, monkeypatch):
+    system, columns = random_river_system(seed), []
+    loaded = programme._loaded
+    monkeypatch.setattr(programme, "_loaded", lambda *a: columns.append(len(a[0])) or loaded(*a))
+    foresight_bound(system)
+    monkeypatch.setattr("domain.foresight.bound.MOST_VARIABLES", int(0.98 * columns[0]))
+    assert "variables" in too_large_for_bound(system)
 
 
 def test_the_bound_knows_licences_and_release_limits():

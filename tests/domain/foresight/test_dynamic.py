@@ -8,6 +8,7 @@ from domain.foresight.at_hand import highest_end
 from domain.foresight.bound import foresight_bound
 from domain.foresight.dynamic import best_schedule, too_large_for_schedule
 from domain.foresight.methods import with_foresight
+from domain.foresight.passes import Passes
 from domain.foresight.pools import pools_of
 from domain.model.assembly import build_system
 from domain.progress import silent
@@ -144,6 +145,27 @@ def test_real_systems_come_within_5_percent_of_the_bound(name):
     schedule, bound = with_foresight(system, unhedged(system), silent)
     assert 1 <= schedule["objective"] / bound["objective"] < 1.05
     assert "bound's prices" in schedule["note"]
+
+
+def test_where_spill_costs_nothing_water_is_still_kept_in_the_right_place():
+    system = load_system(outside_data("delaware/scenario.json")).select(np.arange(100, 220))
+    system = replace(system, scenario=system.scenario.model_copy(update={"spill_weight": 0}))
+    schedule, bound = with_foresight(system, unhedged(system), silent)
+    assert 1 <= schedule["objective"] / bound["objective"] < 1.02
+
+
+def test_the_engine_carries_out_each_decision_at_the_cost_that_the_passes_counted():
+    system = load_system(LUAN).select(np.delete(np.arange(60, 130), 30))
+    passes, known = Passes(system, pools_of(system, 3)), unhedged(system).start_storage
+    first, second = (
+        passes.forward(known, passes.backward(known, 5, spacing, silent), silent)
+        for spacing in (None, 0.3)
+    )
+    best = passes.best_of(first, second)
+    assert best.objective <= min(first.objective, second.objective)
+    trace = passes.choices.stepper.trace(best.decisions, silent)
+    assert trace.objective == pytest.approx(best.objective, rel=1e-7)
+    assert trace.start_storage == pytest.approx(best.storage, abs=1e-6)
 
 
 def test_a_licence_is_declined_but_has_a_bound():
