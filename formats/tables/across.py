@@ -1,9 +1,11 @@
 """Headers whose columns are the months of a year, the days of a month or the hours of a day."""
 
 import re
+from collections.abc import Sequence
 from itertools import pairwise
 
 from formats.tables.stamps import clock_of, stamp_of
+from formats.tables.values import is_number
 from formats.tables.words import dekad_of, is_flag, is_identity, month_of, time_part, words_in
 
 # For each column, its month and its day (0 for neither), and perhaps its second of the day.
@@ -53,9 +55,14 @@ def days_across(names: list[str]) -> Across:
     return {column: (0, 10 * n - 9) for column, n in dekads.items() if is_three}
 
 
-def hours_across(names: list[str], titles: list[str]) -> Across:
-    """The columns named like 01:00 or H1. Stations are numbered too, so a word must say so."""
-    if not any(names) and len(names) in (25, 49) and _HOURLY.search(" ".join(titles)):
+def hours_across(names: list[str], titles: list[str], first_row: Sequence[str] = ()) -> Across:
+    """The columns named like 01:00 or H1.
+
+    Stations are numbered too, so a word must say so, or else a flag beside each of 24 values.
+    """
+    is_flagged = [*map(is_number, first_row[1:48])] == [True, False] * 23 + [True]
+    is_titled = len(names) in (25, 49) and _HOURLY.search(" ".join(titles))
+    if not any(names) and (is_titled or (is_flagged and len(names) <= 50)):
         return {1 + n * (len(names) // 24): (0, 0, 3600 * (n + 1)) for n in range(24)}
     spans = [_HOUR_SPAN.fullmatch(name) for name in names]
     if sum(map(bool, spans)) == 24 and "100" not in names:  # 0100 is an hour, 100 a station

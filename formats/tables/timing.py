@@ -99,7 +99,13 @@ def read_timing(grid: Grid, rows: Ints, layout: Layout, header: Header, reading:
     if not timing.across and is_by_month and reading.record_step != "month":
         timing.across = days_across(header.names)
     if not timing.across and timing.times.day.all() and (timing.times.second <= 0).all():
-        timing.across = hours_across(header.names, header.titles)
+        first_row = grid.row(timing.rows[0]) if len(timing.rows) else []
+        timing.across = hours_across(header.names, header.titles, first_row)
+        if not timing.across and header.names[1:] in ([""] * 24, [str(n) for n in range(1, 25)]):
+            timing.notes.append(
+                "The 24 columns are read as 24 daily records. If they are the hours of each day, "
+                "name them 01:00 to 24:00."
+            )
     return timing
 
 

@@ -300,9 +300,10 @@ def test_an_hour_flagged_as_missing_on_a_sunday_in_spring():
     assert str(record.readings.totals.tolist()) == "[48.0, nan]"
 
 
-def test_hours_across_under_titles_and_no_header():
-    text = "時刻流量月表\n水系名,青溪川\n" + lines("{d}" + ",{q}, " * 24)
-    assert only(text) == DAILY
+@pytest.mark.parametrize("above", ["", "Gauge,Kingston\n", "時刻流量\n観測所名,八斗島\n#\n"])
+def test_24_flagged_values_with_no_header_are_hours(above):
+    rows = (f"2021/01/{day:02}," + f"{day}.5, ," * 23 + f"{day}.5, \n" for day in range(1, 9))
+    assert only(above + "".join(rows)) == ("day", "2021-01-01", [n + 0.5 for n in range(1, 9)])
 
 
 def test_twenty_four_numbered_stations_are_not_hours():
