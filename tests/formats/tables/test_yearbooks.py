@@ -5,7 +5,7 @@ from datetime import date, timedelta
 import pytest
 
 from formats.tables import describe_table
-from tests.formats.tables.samples import DAILY, MONTHS, case, lines, only, read, refused, seen, xlsx
+from tests.formats.tables.samples import MONTHS, case, lines, only, read, refused, seen, xlsx
 
 YEARS = (2019, 2020)
 DAYS = [date(2019, 1, 1) + timedelta(n) for n in range(731)]
