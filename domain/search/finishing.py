@@ -64,6 +64,10 @@ def carried_over(
     if not finds.has_final_curves:
         leaders[0] = tuner.ranking.best([leaders[0], *starts])
     evaluator.ranking = tuner.ranking
+    if system.scenario.states_levels and settings.hold != "charts":
+        leaders, baselines = (
+            evaluator.run([tuner.shifted(each) for each in some]) for some in (leaders, baselines)
+        )
     everyone = [*leaders, *baselines]
     keeps_steady = settings.prefers_steady_curves(system)
 

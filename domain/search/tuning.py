@@ -15,6 +15,7 @@ from domain.search.space import Space, space_around
 
 _POLISH_SHARE = 0.35
 _MOST_SHAKEN = 12
+_SHIFTS = np.arange(1, 17)[:, None] ** 2 / 512  # shares of the way to the highest or lowest
 _QUICK_CELLS = (8000, 25_000)  # steps × parts of the network
 
 
@@ -70,6 +71,17 @@ class Tuner:
         point[0, self.random.choice(in_season, count, replace=False)] = self.random.random(count)
         found = yield from self.polished(space, Found(space.policies(point), np.inf), budget)
         return self.ranking.best([best, found])
+
+    def shifted(self, found: Found) -> Trial[Found]:
+        """All its charts and lines raised or lowered together, if that ranks better."""
+        space = space_around(self.system, found.policy, curves=False, charts=True)
+        if not (space.size and any(found.shortfalls)):
+            return found
+        point = space.points(found.policy)
+        ends = (space.points(space.hedging(share)) for share in (1.0, 0.0))
+        points = np.concatenate([point + (end - point) * _SHIFTS for end in ends])
+        tried = yield from self.scored(space.policies(points))
+        return self.ranking.best([found, *tried])
 
     def hedged(
         self, found: Found, budget: int, starts: list[Found] | None = None, *, evolves: bool = True
