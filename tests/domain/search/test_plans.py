@@ -17,10 +17,12 @@ from domain.rules.policy import Policies, policy_of
 from domain.rules.rule import parse_rule
 from domain.rules.swing import largest_swing
 from domain.search.calibration import search
+from domain.search.evaluator import Evaluator
 from domain.search.ranking import Found, Ranking, Shortfalls, ranked
 from domain.search.scorer import scored
 from domain.search.settings import SearchSettings
-from domain.search.stage_lines import LineShapes
+from domain.search.stage_lines import LineShapes, ShapedPolicies
+from domain.search.straighten import straightened
 from formats.files import load_system
 from tests.domain.droughts.rivers import basin, flows, run
 from tests.river_networks import random_river_system
@@ -185,6 +187,17 @@ def test_with_water_to_spare_lines_are_level_and_curves_proportional():
     rule = calibrate(system).rule
     assert all(len(set(line)) == 1 for line in rule.drought_plans["plan"].values())
     assert rule.balancing == proportional(system).balancing
+
+
+def test_a_dip_in_months_that_decide_nothing_is_drawn_across():
+    system = build_system(planned(amount=2))
+    plain = policy_of(proportional(system), system)
+    watch = np.array([0.3, 0.3, 0.15, 0.2, 0.3, 0.3, 0.3, 0.3, 0.3, 0.4, 0.3, 0.3])
+    policy = ShapedPolicies(plain.curves, plain.charts, np.array([[watch, watch - 0.1]]))
+    evaluator = Evaluator(Engine(system), 1000, lambda *_: None)
+    [found] = evaluator.found(policy)
+    [after] = evaluator.run([straightened(system, found, Ranking(), np.inf)])
+    assert after.policy.lines.tolist() == [[[0.3] * 12, [0.2] * 12]]
 
 
 def test_a_rule_trained_on_wetter_years_holds_on_the_record(system):
