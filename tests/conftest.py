@@ -1,5 +1,6 @@
 """Services that tests share. Others use them too, so look only at what your test has made."""
 
+import signal
 from contextlib import ExitStack, closing
 
 import pytest
@@ -8,6 +9,11 @@ from migrations.schema import upgrade
 from store.database import Database
 from store.settings import Settings
 from tests.services import REDIS, Deployment, own_database, own_queue
+
+
+def pytest_configure():
+    # A shell's background job ignores Ctrl-C, and the commands under test would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")
