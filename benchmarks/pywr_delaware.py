@@ -1,5 +1,6 @@
 """A system of parallel reservoirs as a Pywr model, drawn down in the order of their listing."""
 
+import gc
 import time
 import warnings
 from dataclasses import dataclass
@@ -35,6 +36,9 @@ def run_pywr(system: System, repeats: int = 7) -> PywrRun:
         seconds.append(time.perf_counter() - began)
         solver_seconds.append(model.solver.stats["lp_solve"] - solved_before)
     storage = np.hstack([recorder.data for recorder in recorders])
+    # GLPK aborts the process if a later collection frees its problem on another thread.
+    del model, recorders
+    gc.collect()
     return PywrRun(storage, min(seconds), min(solver_seconds))
 
 

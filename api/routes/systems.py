@@ -32,7 +32,9 @@ Revision = Annotated[int, Field(ge=1, le=2**31 - 2)]
 class Change(Document):
     comment: str | None = Field(None, max_length=2000, pattern=r"^[^\x00]*$")
     accept_changes: bool = Field(
-        False, description="Go ahead though the rule's scenario has other units, steps or ids."
+        False,
+        description="Go ahead though the rule's scenario has other units, steps, ids, stages, "
+        "licences or balanced reservoirs.",
     )
 
 
