@@ -1,4 +1,7 @@
-"""Refusing a query parameter that the route would ignore: a misspelt filter lists everything."""
+"""Refusing a query parameter that a list would ignore: a misspelt filter lists everything.
+
+Other routes are left alone, so that a client that adds parameters of its own keeps working.
+"""
 
 from typing import get_args, get_origin
 
@@ -10,6 +13,7 @@ from fastapi.routing import APIRoute
 from domain.errors import Fault, raise_if_any, suggestion
 
 _CACHE_BREAKER = "_"  # which some clients add to every address
+_OF_A_LIST = {"cursor", "from"}  # every list has pages, or else is an export of some days
 _known: dict[str, dict[str, bool]] = {}
 
 
@@ -20,9 +24,9 @@ def check_query(request: Request) -> None:
     if route.unique_id not in _known:
         _known[route.unique_id] = _parameters(route)
     known = _known[route.unique_id]
-    for name in given:
+    for name in given if known.keys() & _OF_A_LIST else ():
         if name not in known and name != _CACHE_BREAKER:
-            remedy = suggestion(name, known) if known else "This route has none: remove it."
+            remedy = suggestion(name, known)
             faults.append(Fault((name,), f"'{name[:100]}' is not a parameter here. {remedy}"))
         elif not known.get(name, True) and len(set(given.getlist(name))) > 1:
             faults.append(Fault((name,), "This parameter takes one value. Give it once."))

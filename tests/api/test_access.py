@@ -123,10 +123,16 @@ def test_the_services_own_page_is_served(embedded_service):
         assert embedded_service.api.get("/v1/jobs", headers=headers).status_code == 200
 
 
-@pytest.mark.parametrize(("method", "path"), [route for route in GUARDED if route[1] != "/metrics"])
-def test_no_route_ignores_a_parameter(clients, method, path):
+@pytest.mark.parametrize(("method", "path"), GUARDED)
+def test_lists_refuse_an_unknown_filter_and_other_routes_ignore_it(clients, method, path):
+    lists = (
+        r"/v1/(audit|dispatches)(\.csv)?|/v1/(datasets|rules|scenarios|systems)|.*/(jobs|approvals)"
+    )
     reply = call(clients["approver"], method, f"{path}?stauts=failed")
-    assert (reply.status_code, reply.json()["errors"][0]["field"]) == (422, "stauts")
+    if method == "GET" and re.fullmatch(lists, path):
+        assert (reply.status_code, reply.json()["errors"][0]["field"]) == (422, "stauts")
+    elif not path.endswith(("/dispatch", "/outlook", "/values")):  # these have options, not filters
+        assert reply.status_code == call(clients["approver"], method, path).status_code
 
 
 def test_a_misspelt_or_repeated_filter_is_explained(clients):

@@ -126,8 +126,7 @@ def test_only_what_nothing_refers_to_is_deleted(service):
     assert "jobs: 1, rules: 1" in api.delete(stored).json()["detail"]
     assert api.delete(f"/v1/jobs/{job_id}").status_code == 409
     for path in (f"/v1/jobs/{job_id}?purge=true", f"/v1/rules/{rule_id}", stored, dataset):
-        assert api.delete(path).status_code == 204
-        assert api.get(path.partition("?")[0]).status_code == 404
+        assert [api.delete(path).status_code, api.get(path).status_code] == [204, 404]
     assert api.post(f"{stored}/jobs", json={"kind": "simulate"}).status_code == 404
 
 
