@@ -1,11 +1,13 @@
 """Real rivers: Montague against Pywr and against a calibrated plan, and Powell above Mead."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 
 from benchmarks.systems import real_system, scenario_path
 from domain.engine import Engine
+from domain.model.assembly import build_system
 from domain.model.system import System
 from domain.results.figures import figures
 from domain.rules.fixed_rules import proportional
@@ -14,7 +16,7 @@ from domain.rules.policy import policy_of
 from domain.rules.rule import Rule, parse_rule
 from domain.search.calibration import search
 from domain.search.settings import SearchSettings
-from formats.files import load_system
+from formats.files import load_system, tables_in
 
 CITY = "nyc"
 
@@ -48,6 +50,14 @@ def side_by_side(system: System, rules: dict[str, Rule]) -> None:
             print(f"  {stage}:", *(f"{value:.0%}" for value in line_on(line, FIRSTS_OF_MONTHS)))
 
 
+def with_a_level(folder: Path) -> System:
+    """The city is restricted in at most half the years."""
+    document = json.loads((folder / "montague.json").read_bytes())
+    city = next(demand for demand in document["demands"] if demand["id"] == CITY)
+    city["reliability"] = [{"at_least": 0.5}]
+    return build_system(document, tables_in(folder))
+
+
 def colorado() -> None:
     system = real_system("colorado")
     end = Engine(system).trace(policy_of(proportional(system), system)).storage[-1] / 1e6
@@ -59,7 +69,9 @@ def main() -> None:
     system = load_system(folder / "montague.json")
     in_use = parse_rule(json.loads((folder / "montague_rule.json").read_bytes()), system)
     against_pywr(system, in_use)
-    side_by_side(system, {"In use": in_use, "Calibrated": search(system, SearchSettings()).rule})
+    rules = {"In use": in_use, "Calibrated for J": search(system, SearchSettings()).rule}
+    rules["Calibrated with a level"] = search(with_a_level(folder), SearchSettings()).rule
+    side_by_side(system, rules)
     colorado()
 
 
