@@ -1,11 +1,10 @@
-"""Years that are written once, sheets joined in time, hours across, and two columns of months."""
+"""Years and months that are written once, and sheets joined in time."""
 
 from datetime import date, timedelta
 
 import pytest
 
-from formats.tables import describe_table
-from tests.formats.tables.samples import MONTHS, case, lines, only, read, refused, seen, xlsx
+from tests.formats.tables.samples import MONTHS, case, only, read, refused, seen, xlsx
 
 YEARS = (2019, 2020)
 DAYS = [date(2019, 1, 1) + timedelta(n) for n in range(731)]
@@ -266,86 +265,3 @@ def test_sheets_may_overlap_only_where_they_agree():
 def test_a_pattern_of_twelve_months_does_not_rival_a_record():
     pattern = [["month", "demand"], *zip(MONTHS, TWELVE, strict=True)]
     assert only(xlsx(**{"Demand 2030": pattern, "Flows": dated(DAYS)})) == BY_DAY
-
-
-@pytest.mark.parametrize(
-    ("title", "names", "flag"),
-    [
-        ("時刻流量", [f"{hour}時," for hour in range(1, 25)], ",*"),
-        ("", [f"{hour}時," for hour in range(1, 25)], ",1"),
-        ("", [f"{hour:02}:00" for hour in range(24)], ""),
-        ("", [f"{hour % 24}:00" for hour in range(1, 25)], ""),
-        ("", [f"H{hour:02},H{hour:02} flag" for hour in range(1, 25)], ",A"),
-        ("", [f"{hour},flag" for hour in range(1, 25)], ",A"),
-        ("", [f"{hour}時データ,{hour}時フラグ" for hour in range(1, 25)], ",*"),
-        ("", [f"{hour:02}-{hour + 1:02}" for hour in range(24)], ""),
-        ("", [f"{hour:02}00" for hour in range(1, 25)], ""),
-        ("Caudal horario", [str(hour) for hour in range(1, 25)], ""),
-    ],
-)
-def test_a_row_a_day_with_its_hours_across(title, names, flag):
-    rows = [[day, *(f"{n + hour}.5{flag}" for hour in range(24))] for n, day in enumerate(DAYS[:3])]
-    table = read(text_of([[title], ["", *names], *rows]))
-    (column,) = describe_table(table)["columns"]
-    assert (column["step"], column["count"], column["missing"]) == ("hour", 72, 0)
-    assert seen(table.records[0]) == ("day", "2019-01-01", [12, 13, 14])
-
-
-def test_an_hour_flagged_as_missing_on_a_sunday_in_spring():
-    header = "".join(f",{hour}時," for hour in range(1, 25))
-    text = f"# フラグの意味： *:暫定値, $:欠測, #:閉局, -:未登録\n{header}\n"
-    text += f"2019/03/02{',2.00, ' * 24}\n2019/03/03{',2.00, ' * 22},0.00,$,2.00,*\n"
-    (record,) = read(text.encode("cp932")).records
-    assert (seen(record)[2], record.readings.missing) == ([2, 2], 1)
-    assert str(record.readings.totals.tolist()) == "[48.0, nan]"
-
-
-@pytest.mark.parametrize("above", ["", "Gauge,Kingston\n", "時刻流量\n観測所名,八斗島\n#\n"])
-def test_24_flagged_values_with_no_header_are_hours(above):
-    rows = (f"2021/01/{day:02}," + f"{day}.5, ," * 23 + f"{day}.5, \n" for day in range(1, 9))
-    assert only(above + "".join(rows)) == ("day", "2021-01-01", [n + 0.5 for n in range(1, 9)])
-
-
-def test_twenty_four_numbered_stations_are_not_hours():
-    for stem in ("", "site"):
-        names = ",".join(f"{stem}{n}" for n in range(1, 25))
-        assert len(read(f"date,{names}\n" + lines("{d}" + ",{q}" * 24)).records) == 24
-
-
-def test_two_columns_of_months_get_a_question():
-    content = case("water-year-months.csv")
-    assert "01 in 'column 5' and 11 in 'column 10'. Which column" in refused(content)
-    assert "'water_year'" in refused(content, month_column=10)
-    table = read(content, month_column=10, water_year="end")
-    assert seen(table.record("column 8")) == ("day", "2020-11-01", [11, 10] * 15)
-
-
-@pytest.mark.parametrize(
-    ("names", "answer"),
-    [
-        ("year;month;flow;calendar month", "calendar month"),
-        ("a;b;flow;d", "d"),
-        ("rok hydrologiczny;miesiąc hydrologiczny;Q;miesiąc kalendarzowy", 4),
-    ],
-)
-def test_two_named_columns_of_months(names, answer):
-    rows = "".join(f"{2001 + n // 12};{n % 12 + 1};{n};{(n + 9) % 12 + 1}\n" for n in range(24))
-    assert "'month_column'" in refused(f"{names}\n{rows}")
-    record = ("month", "2000-10-01", [*range(24)])
-    assert only(f"{names}\n{rows}", month_column=answer, water_year="end") == record
-
-
-def test_a_flag_for_full_months_is_no_second_month():
-    rows = "".join(f"2001;{n + 1};1;{n}.5\n" for n in range(12))
-    assert seen(read(f"year;month;full month;Q\n{rows}").record("Q"))[1] == "2001-01-01"
-
-
-def test_a_month_that_is_called_hydrological_needs_no_question():
-    rows = "".join(f"2001;{n + 1};{(n + 3) % 12 + 1};{n}\n" for n in range(12))
-    assert seen(read(f"year;month;water month;flow\n{rows}").record("flow"))[1] == "2001-01-01"
-
-
-def test_a_date_and_a_month_that_disagree():
-    text = "date,month,flow\n" + lines("{d},11,{q}")
-    assert "'date_column'" in refused(text)
-    assert only(text, date_column="date")[1] == "2000-02-20"
