@@ -15,8 +15,7 @@ from domain.model.ids import link_ids
 
 
 def licensed_links(scenario: Scenario) -> dict[int, Licence]:
-    sources = (source for demand in scenario.demands for source in demand.sources)
-    return {n: source.licence for n, source in enumerate(sources) if source.licence}
+    return {n: source.licence for n, source in enumerate(scenario.sources) if source.licence}
 
 
 def licence_terms(licence: Licence, day: date) -> LicenceTerms:

@@ -38,7 +38,7 @@ class Batch:
         )
         self._first_blocks = {0: self.candidates._replace(terms=self.candidates.terms[:0])}
         self._fixed = (
-            layout_of(system)._replace(cuts_past_max_cut=True, is_plain=False),
+            layout_of(system).for_schedules(),
             forcing_of(system).for_lines(FIRSTS_OF_MONTHS),
             new_state(system, seasons * knots * slots, lines),
         )

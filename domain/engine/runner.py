@@ -79,7 +79,7 @@ class Engine:
         It reads no charts, and lets a cut go past max_cut on purpose, at its price in J.
         """
         engine = cls(system)
-        engine._layout = engine._layout._replace(cuts_past_max_cut=True, is_plain=False)
+        engine._layout = engine._layout.for_schedules()
         return engine
 
     def __enter__(self) -> Self:

@@ -114,6 +114,9 @@ class Layout(NamedTuple):
     cuts_past_max_cut: bool = False  # see `Engine.for_schedules`
     is_plain: bool = False
 
+    def for_schedules(self) -> "Layout":
+        return self._replace(cuts_past_max_cut=True, is_plain=False)
+
 
 # What flags, columns and the lengths of tables are in a plain system: one with none of the rarer
 # features. The kernel is compiled a second time with these as constants, which makes it faster.

@@ -20,8 +20,8 @@ def unit_warnings(system: System) -> Iterator[str]:
     inflow = np.maximum(system.inflow, 0.0).sum(axis=0) / system.years
     yield from _demand_warnings(system, float(inflow.sum()))
     for position, reservoir in enumerate(system.scenario.reservoirs):
-        if reservoir.capacity <= 0:
-            continue  # a junction
+        if reservoir.is_junction:
+            continue
         # A few weeks of flood or drought say little about the size of a reservoir.
         if system.years > 0.99:
             yield from _capacity_warnings(system, position, inflow[position], inflow.sum())

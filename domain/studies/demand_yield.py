@@ -59,7 +59,7 @@ def chosen_demands(system: System, ids: list[str]) -> list[int]:
     demands = list(enumerate(system.scenario.demands))
     if ids:
         return [d for d, demand in demands if demand.id in ids]
-    withdrawals = [d for d, demand in demands if demand.sector != "environmental"]
+    withdrawals = [d for d, demand in demands if not demand.is_minimum_flow]
     return withdrawals or [d for d, _ in demands]
 
 

@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+from jinja2 import Template
 
 from domain.model.system import System
 from domain.rules.rule import Rule
@@ -18,6 +18,7 @@ from formats.operating_sheet.sections import (
     supply,
 )
 from formats.operating_sheet.words import Words
+from formats.templates import load_template
 
 
 def render_operating_sheet(
@@ -46,12 +47,4 @@ def render_operating_sheet(
 
 @cache
 def _template() -> Template:
-    environment = Environment(
-        loader=PackageLoader("formats.operating_sheet", "assets"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters["kind"] = lambda block: type(block).__name__
-    return environment.get_template("sheet.html")
+    return load_template("formats.operating_sheet", "sheet.html")

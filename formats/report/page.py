@@ -7,13 +7,14 @@ from importlib.resources import files
 from importlib.util import find_spec
 from pathlib import Path
 
-from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+from jinja2 import Template
 
 from domain.results.result import Result
 from domain.results.step_table import StepTable
 from formats.report.contents import contents, subtitle, title_of
 from formats.report.reported_run import ReportedRun
 from formats.report.words import score
+from formats.templates import load_template
 
 
 def render_report(result: Result, steps: StepTable | None) -> str:
@@ -50,13 +51,4 @@ def _scripts() -> tuple[str, ...]:
 
 @cache
 def _template() -> Template:
-    environment = Environment(
-        loader=PackageLoader("formats.report", "assets"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters["kind"] = lambda block: type(block).__name__
-    environment.filters["score"] = score
-    return environment.get_template("report.html")
+    return load_template("formats.report", "report.html", score=score)

@@ -85,7 +85,7 @@ def _ways(sheet: PrintedRule) -> Iterator[Table]:
     """Transfers, and the links that have a capacity, a loss or a licence."""
     w, system, names = sheet.words, sheet.system, sheet.reservoir_names
     scenario, network, profiles = system.scenario, system.network, system.profiles
-    sources = [source for demand in scenario.demands for source in demand.sources]
+    sources = scenario.sources
     ends = [(names[canal.origin], names[canal.to]) for canal in network.transfers]
     ends += [(names[link.reservoir], sheet.demand_names[link.demand]) for link in network.links]
     ways: list[Transfer | Source] = [*scenario.transfers, *sources]
